@@ -1,0 +1,1 @@
+"""A precomputed database of orthogonal Latin hypercubes."""
