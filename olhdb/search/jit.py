@@ -1,0 +1,25 @@
+"""The two ways in which the searches are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+try:
+    import numba
+except ImportError as error:
+    raise ImportError(
+        "Searches need numba. Install the extra: pip install '.[search]' in olhdb's folder."
+    ) from error
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"cache": True, "fastmath": True, "error_model": "numpy", "nogil": True}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that may allocate arrays."""
+    return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def step(function: F) -> F:
+    """Compile a hot function that allocates nothing, so that it counts no references."""
+    return cast(F, numba.njit(**_OPTIONS, _nrt=False, forceinline=True)(function))
