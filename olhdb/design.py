@@ -1,0 +1,162 @@
+"""The design that a lookup hands out."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olhdb import metrics
+from olhdb.recipe import Recipe
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHEAP_TO_MEASURE = 2 * 10**8  # n^2 m, about a tenth of a second
+WORSE_BEYOND_ROUNDING = 1 + 1e-6
+
+
+class Design:
+    """A Latin hypercube of `n` runs (rows) and `m` factors (columns). Lookups make these.
+
+    Every metric describes the columns handed out. Those that the catalog does not hold are
+    computed on first use; `discrepancy` and `min_distance` then cost n^2 m.
+    """
+
+    def __init__(
+        self,
+        levels: metrics.Levels,
+        design_id: str,
+        recipe: Callable[[], Recipe],
+        *,
+        known: Mapping[str, Any] | None = None,
+        catalog_version: str = "",
+        note: str = "",
+        better_spread_exists: bool = False,
+    ) -> None:
+        self._levels = np.ascontiguousarray(levels, dtype=np.int64)
+        self._levels.flags.writeable = False
+        self._id = design_id
+        self._load_recipe = recipe
+        self._known = dict(known or {})
+        self._catalog_version = catalog_version
+        self._note = note
+        self._better_spread_exists = better_spread_exists
+
+    @property
+    def id(self) -> str:
+        """The name for which `by_id` gives these numbers, in every later release too."""
+        return self._id
+
+    @property
+    def catalog_version(self) -> str:
+        """The data version of the catalog that the design came from."""
+        return self._catalog_version
+
+    @property
+    def n(self) -> int:
+        """The number of runs."""
+        return self._levels.shape[0]
+
+    @property
+    def m(self) -> int:
+        """The number of factors."""
+        return self._levels.shape[1]
+
+    @property
+    def levels(self) -> NDArray[np.int64]:
+        """The integers 1..n, shape (n, m), read-only."""
+        self._levels.flags.writeable = False  # a copy or a pickle comes back writeable
+        return self._levels.view()
+
+    @property
+    def centered(self) -> metrics.Floats:
+        """The levels -(n-1)/2 .. (n-1)/2."""
+        return self._levels - (self.n + 1) / 2
+
+    @property
+    def unit(self) -> metrics.Floats:
+        """The cell midpoints (level - 1/2)/n, ready for `scipy.stats.qmc.scale`."""
+        return (self._levels - 0.5) / self.n
+
+    @property
+    def orthogonal(self) -> bool:
+        """Whether every pair of centred columns has inner product exactly 0."""
+        return bool(self._metric("orthogonal", metrics.is_orthogonal))
+
+    @property
+    def second_order(self) -> bool:
+        """Whether the columns are also orthogonal to all squares and two-column products."""
+        return self.orthogonal and bool(self._metric("second_order", metrics.is_second_order))
+
+    @property
+    def rho_max(self) -> float:
+        """The largest absolute correlation between two columns."""
+        return 0.0 if self.orthogonal else float(self._metric("rho_max", metrics.rho_max))
+
+    @property
+    def rho2(self) -> float:
+        """The mean squared correlation between two columns."""
+        return 0.0 if self.orthogonal else float(self._metric("rho2", metrics.rho2))
+
+    @property
+    def discrepancy(self) -> float:
+        """What `scipy.stats.qmc.discrepancy(design.unit, method="CD")` gives; lower is better."""
+        return float(self._metric("discrepancy", metrics.discrepancy))
+
+    @property
+    def min_distance(self) -> float:
+        """The least Euclidean distance between two rows of `unit`; higher is better."""
+        return float(self._metric("min_distance", metrics.min_distance))
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        """How the design was made. Prints as a tree."""
+        return self._load_recipe()
+
+    @property
+    def summary(self) -> str:
+        """One line: id, size, orthogonal or not, rho_max, and what to beware of."""
+        kind = "orthogonal" if self.orthogonal else "nearly orthogonal"
+        parts = [f"{self.id}: {self.n} x {self.m}, {kind}, rho_max {self.rho_max:.3g}"]
+        if self._note:
+            parts.append(self._note)
+        if self._spread_worse_than_random():
+            advice = ", try --prefer spread" if self._better_spread_exists else ""
+            parts.append(f"spread worse than a random design{advice}")
+        return "; ".join(parts)
+
+    def to_frame(self, coding: str = "levels") -> "pd.DataFrame":
+        """A table with the columns x1, x2, ...; `coding` is levels, centered or unit."""
+        import pandas as pd
+
+        if coding not in ("levels", "centered", "unit"):
+            raise ValueError(f"coding must be 'levels', 'centered' or 'unit', not {coding!r}")
+        names = [f"x{k}" for k in range(1, self.m + 1)]
+        return pd.DataFrame(getattr(self, coding), columns=names, copy=True)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.levels, dtype=dtype) if copy else np.asarray(self.levels, dtype=dtype)
+
+    def __eq__(self, other: object) -> bool:
+        return self.id == other.id if isinstance(other, Design) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    def __repr__(self) -> str:
+        return f"<Design {self.summary}>"
+
+    def _metric(self, name: str, measure: Callable[[metrics.Levels], Any]) -> Any:
+        if name not in self._known:
+            self._known[name] = measure(self._levels)
+        return self._known[name]
+
+    def _spread_worse_than_random(self) -> bool:
+        """False also where a design is so large that only the full n^2 m measure could tell."""
+        if self.m == 1:
+            return False
+        cheap = "discrepancy" in self._known or self.n**2 * self.m <= CHEAP_TO_MEASURE
+        at_least = self.discrepancy if cheap else metrics.discrepancy_floor(self._levels)
+        return at_least > WORSE_BEYOND_ROUNDING * metrics.random_discrepancy(self.n, self.m)
