@@ -1,0 +1,68 @@
+"""Every last step that reaches an n x m design, and how they rank."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from olhdb.assembly.widths import Grade, Widths
+from olhdb.constructions.fold_over import shell_order
+from olhdb.constructions.matrices import Indices
+
+# How badly a step spreads the runs that it makes, from 0 (evenly) to 1 (a clump or an X).
+CROWDING = {
+    "coupling": 0.01,
+    "doubling": 0.02,
+    "first_stacking": 0.1,
+    "rotation": 0.2,
+    "doubled_rotation": 0.2,
+    "grouped_rotation": 0.2,
+    "kronecker_pair": 0.35,
+    "kronecker": 0.4,
+    "fold_over_shells": 0.9,
+    "core": 1.0,
+}
+
+
+class Step(NamedTuple):
+    """Steps sort best first: by crowding, then by the method's name and its options."""
+
+    crowding: float
+    method: str
+    options: tuple[tuple[str, int], ...] = ()
+
+
+def last_steps(widths: Widths, n: int, m: int) -> Iterator[Step]:
+    for method, most, options in widths.formulas(n):
+        if most >= m:
+            if "m1" in options:
+                options = {"m1": min(options["m1"], (m + 1) // 2)}
+            yield Step(CROWDING[method], method, tuple(options.items()))
+    halves = widths.design[n // 2 : n // 2 + 2]
+    if n % 2 and widths.grade is not Grade.NEARLY and halves.min() >= m:
+        yield Step(CROWDING["first_stacking"], "first_stacking")
+    cores = np.arange(n % 4, n, 4)
+    yield from stacks(widths, n, m, cores[widths.design[n % 4 : n : 4] >= m])
+
+
+def stacks(widths: Widths, n: int, m: int, cores: Indices) -> Iterator[Step]:
+    """For each kind of shell, the stack on the first of the run sizes `cores` that it fits."""
+    shell_runs = n - cores
+    for n0 in cores[shell_runs & (2 * shell_order(m) - 1) == 0][:1].tolist():
+        yield Step(_crowding(n, n0, "fold_over_shells"), "fold_over_shells", (("core_runs", n0),))
+    m1 = 1
+    while m1 < 2 * m:
+        shell_runs = shell_runs[shell_runs & (8 * m1 - 1) == 0]
+        for runs in shell_runs[m1 * widths.as_B[shell_runs // (2 * m1)] >= m][:1].tolist():
+            n0 = n - runs
+            crowding = _crowding(n, n0, "doubling" if m1 == 1 else "kronecker")
+            options = (("m1", m1), ("fold_over", int(widths.grade is Grade.FOLD_OVER)))
+            if n0:
+                yield Step(crowding, "second_stacking", (("core_runs", n0), *options))
+            else:
+                yield Step(crowding, "kronecker", options)
+        m1 *= 2
+
+
+def _crowding(n: int, core_runs: int, shell: str) -> float:
+    return (core_runs * CROWDING["core"] + (n - core_runs) * CROWDING[shell]) / n
