@@ -1,1 +1,51 @@
-"""A precomputed database of orthogonal Latin hypercubes."""
+"""A precomputed database of orthogonal Latin hypercubes.
+
+>>> import olhdb
+>>> design = olhdb.get(65, 16)
+>>> design.levels.shape, design.orthogonal
+((65, 16), True)
+"""
+
+from importlib import import_module
+from typing import Any
+
+from olhdb.api import by_id, get, list_designs, schema, show, smallest, sql
+from olhdb.catalog import Catalog
+from olhdb.design import Design
+from olhdb.errors import CatalogError, ConstructionError, FactorError, NoSuchDesign, OlhdbError
+from olhdb.recipe import Recipe
+
+__all__ = [
+    "Catalog",
+    "CatalogError",
+    "ConstructionError",
+    "Design",
+    "FactorError",
+    "NoSuchDesign",
+    "OlhdbError",
+    "Recipe",
+    "by_id",
+    "get",
+    "list_designs",
+    "schema",
+    "show",
+    "smallest",
+    "sql",
+]
+
+# Names that a lookup does not need, and the modules that they are loaded from on first use.
+_LAZY: dict[str, str] = {}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("olhdb.lookup.provenance").package_version()
+    if name == "constructions":
+        return import_module("olhdb.constructions")
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name]), name)
+    raise AttributeError(f"module 'olhdb' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})

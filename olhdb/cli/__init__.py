@@ -4,6 +4,5 @@
 def main() -> None:
     """Run the command line."""
     from olhdb.cli.app import app
-    from olhdb.cli.shared import run
 
-    run(app, "olhdb")
+    app(prog_name="olhdb")

@@ -1,0 +1,151 @@
+"""Which design answers a request. The builder has ranked the stored ones; the rest are planned."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from olhdb.lookup.request import Request
+from olhdb.store.index import Index
+from olhdb.store.rows import NEARLY_ORTHOGONAL, ORTHOGONAL, SECOND_ORDER, SPREAD
+
+if TYPE_CHECKING:
+    from olhdb.assembly import Plan
+    from olhdb.lookup.on_request import Assembler
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The first m columns of a stored design (its id), or of a planned one."""
+
+    source: "str | Plan"
+    n: int
+    m: int
+    better_spread_exists: bool = False
+
+
+def admits_orthogonal(n: int) -> bool:
+    """Whether two orthogonal columns of n runs exist (Lin et al. 2010, Theorem 2)."""
+    return n >= 4 and n % 4 != 2
+
+
+class Chooser:
+    """Answers questions about requests from one view of the index, without reading numbers."""
+
+    def __init__(self, index: Index) -> None:
+        self.index = index
+
+    @cached_property
+    def assembler(self) -> "Assembler":
+        from olhdb.lookup.on_request import Assembler  # loads the constructions
+
+        return Assembler(self.index)
+
+    def choose(self, request: Request) -> Choice | None:
+        """The answer with exactly the runs asked for, if there is one."""
+        n, m = request.n, request.m
+        if not self.covers(n) or (m is not None and m >= n):
+            return None
+        if m is None:
+            return self._widest(request)
+        if request.must_be_orthogonal and m > 1 and not admits_orthogonal(n):
+            return None
+        return self._stored(request, m) or self._planned(request)
+
+    def choose_at_most(self, request: Request) -> Choice | None:
+        """The most runs that serve; with no width asked for, the widest orthogonal design."""
+        if request.m is not None:
+            n = self.next_below(replace(request, n=request.n + 1))
+        else:
+            n = self._runs_of_widest(request)
+        return None if n is None else self.choose(replace(request, n=n))
+
+    def next_below(self, request: Request) -> int | None:
+        """The most runs below those asked for at which the same request works."""
+        if request.n > 2 and self.index.run_size(min(request.n - 1, 2**62))[0] is not None:
+            sizes = range(request.n - 1, request.m or 1, -1)
+        else:
+            sizes = self._possible_runs(request.m, below=request.n)[::-1]
+        return next((n for n in sizes if self.serves(replace(request, n=n))), None)
+
+    def next_above(self, request: Request) -> int | None:
+        """The fewest runs above those asked for at which the same request works."""
+        n = max(request.n, request.m or 1) + 1
+        while n < 2**62 and self.index.run_size(n)[0] is not None:
+            if self.serves(replace(request, n=n)):
+                return n
+            n += 1
+        sizes = self._possible_runs(request.m, above=n - 1)
+        return next((n for n in sizes if self.serves(replace(request, n=n))), None)
+
+    def serves(self, request: Request) -> bool:
+        if request.must_be_orthogonal:
+            return self.orthogonal_width(request.n, request.second_order) >= (request.m or 2)
+        return self.choose(request) is not None
+
+    def orthogonal_width(self, n: int, second_order: bool = False) -> int:
+        """The most orthogonal columns on offer with n runs; 0 if n is out of reach."""
+        if not self.covers(n):
+            return 0
+        if self.index.run_size(n)[0] is None:
+            return self.assembler.widest(n, second_order)
+        return max(1, self.stored_width(n, SECOND_ORDER if second_order else ORTHOGONAL))
+
+    def stored_width(self, n: int, kind: str) -> int:
+        _, answers = self.index.run_size(n)
+        return max((answer.m_to for answer in answers if answer.kind == kind), default=0)
+
+    def covers(self, n: int) -> bool:
+        low, high = self.index.cut_to or (2, 2**62)
+        return low <= n <= high
+
+    def _widest(self, request: Request) -> Choice | None:
+        n = request.n
+        if self.index.run_size(n)[0] is None:
+            return self._planned(request)
+        m = self.orthogonal_width(n, request.second_order)
+        if m == 1 and request.must_be_orthogonal:
+            return None
+        if m == 1:
+            m = max(1, self.stored_width(n, NEARLY_ORTHOGONAL))
+        return self._stored(request, m)
+
+    def _stored(self, request: Request, m: int) -> Choice | None:
+        _, answers = self.index.run_size(request.n)
+        by_kind = {each.kind: each.design_id for each in answers if each.m_from <= m <= each.m_to}
+        if m == 1 or (request.exact and not request.second_order):
+            kinds = [ORTHOGONAL]
+        elif request.second_order:
+            kinds = [SECOND_ORDER]
+        else:
+            kinds = [SPREAD] if request.prefer == "spread" else [ORTHOGONAL, NEARLY_ORTHOGONAL]
+        design_id = next((by_kind[kind] for kind in kinds if kind in by_kind), None)
+        if design_id is None:
+            return None
+        better = not request.must_be_orthogonal and by_kind.get(SPREAD, design_id) != design_id
+        return Choice(design_id, request.n, m, better)
+
+    def _planned(self, request: Request) -> Choice | None:
+        # The builder has tried the same constructions for orthogonal designs of a stored size.
+        if request.must_be_orthogonal and not self.serves(request):
+            return None
+        plan = self.assembler.plan(request.n, request.m, request.second_order)
+        if plan is None or (request.must_be_orthogonal and not plan.orthogonal):
+            return None
+        return Choice(plan, request.n, request.m or plan.m)
+
+    def _possible_runs(self, m: int | None, *, above: int = 1, below: int = 2**62) -> range:
+        low, high = self.index.cut_to or (2, below)
+        most = min(below - 1, high, self.assembler.most_runs(m))
+        return range(max(above + 1, low, (m or 1) + 1), most + 1)
+
+    def _runs_of_widest(self, request: Request) -> int | None:
+        """Of equally wide designs, the one with the most runs: they are in the budget."""
+        sizes = self._possible_runs(None, below=request.n + 1)
+        best = (1, 0)
+        for n in reversed(sizes):
+            if n - 1 <= best[0]:
+                break
+            best = max(best, (self.orthogonal_width(n, request.second_order), n))
+        if best[0] > 1:
+            return best[1]
+        return sizes[-1] if sizes and not request.must_be_orthogonal else None

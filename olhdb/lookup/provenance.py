@@ -1,0 +1,107 @@
+"""A design's recipe as a tree, and the page that `olhdb show` prints."""
+
+from dataclasses import replace
+from importlib import metadata
+from typing import TYPE_CHECKING
+
+from olhdb.design import CHEAP_TO_MEASURE, Design
+from olhdb.recipe import Recipe
+from olhdb.store.ids import DesignId
+from olhdb.store.index import Index
+
+if TYPE_CHECKING:
+    from olhdb.assembly import Known, Plan
+
+MAX_DEPTH = 50
+MAX_STEPS = 5_000
+
+
+def recipe_of(index: Index, name: DesignId) -> Recipe:
+    """A cut or a variant has the recipe of its whole design, with one more parameter."""
+    if name.plan is None:
+        whole = _Tree(index).stored(name.base, depth=0)
+    else:
+        from olhdb.lookup.on_request import Assembler
+
+        assembler = Assembler(index)
+        tree = _Tree(index)
+        tree.sources.update(assembler.sources())
+        whole = tree.planned(assembler.parse(name))
+    parameters = dict(whole.parameters)
+    m = name.width or name.m
+    if m < whole.m:
+        parameters["columns"] = list(parameters.get("columns", range(m)))[:m]
+    if name.variant:
+        parameters["variant"] = name.variant
+    return replace(whole, id=str(name), m=m, parameters=parameters)
+
+
+def describe(design: Design) -> str:
+    """The summary, the metrics, the recipe, and what to cite."""
+    names = ["orthogonal", "second_order", "rho_max", "rho2"]
+    if design.n**2 * design.m <= 20 * CHEAP_TO_MEASURE:
+        names += ["discrepancy", "min_distance"]
+    values = {name: getattr(design, name) for name in names}
+    measures = [
+        f"  {name:<13} {('yes' if value else 'no') if isinstance(value, bool) else f'{value:.6g}'}"
+        for name, value in values.items()
+    ]
+    sources = dict.fromkeys(step.source for step in design.recipe.walk() if step.source)
+    citation = (
+        "The olhdb developers. olhdb: a precomputed database of orthogonal Latin hypercubes, "
+        f"version {package_version()}, catalog {design.catalog_version}, design {design.id}."
+    )
+    return "\n".join(
+        [
+            design.summary,
+            "",
+            "Metrics",
+            *measures,
+            "",
+            "Recipe",
+            *(f"  {line}" for line in str(design.recipe).splitlines()),
+            "",
+            "Cite",
+            *(f"  {line}" for line in [citation, *sources]),
+        ]
+    )
+
+
+def package_version() -> str:
+    try:
+        return metadata.version("olhdb")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+class _Tree:
+    """Follows ingredients through the index, which may be hostile: within limits."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._steps = 0
+        self.sources = index.sources()
+
+    def stored(self, design_id: str, depth: int) -> Recipe:
+        self._steps += 1
+        if depth > MAX_DEPTH or self._steps > MAX_STEPS:
+            raise self._index.damaged(f"the ancestry of design {design_id} has no end")
+        row = self._index.design(design_id)
+        step = self._index.step(row)
+        ingredients = {
+            role: self.stored(each, depth + 1) for role, each in step.ingredients.items()
+        }
+        for role, (method, parameters) in step.inline.items():
+            size = parameters.get("n", 0), parameters.get("m", 0)
+            ingredients[role] = Recipe(method, parameters, {}, self.sources.get(method, ""), *size)
+        source = self.sources.get(row.method, "")
+        return Recipe(row.method, step.parameters, ingredients, source, row.n, row.m, row.id)
+
+    def planned(self, plan: "Plan | Known") -> Recipe:
+        from olhdb.assembly import Known
+
+        if isinstance(plan, Known):
+            return self.stored(plan.id, depth=0)
+        ingredients = {role: self.planned(each) for role, each in plan.ingredients.items()}
+        source = self.sources.get(plan.method, "")
+        return Recipe(plan.method, dict(plan.parameters), ingredients, source, plan.n, plan.m)

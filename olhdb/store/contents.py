@@ -1,0 +1,86 @@
+"""A whole catalog in memory: what the builder reads and the writer writes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from olhdb.errors import CatalogError
+from olhdb.metrics import Levels
+from olhdb.store.index import open_index
+from olhdb.store.parquet import DesignFile
+from olhdb.store.rows import Answer, DesignRow, RunSize
+
+
+@dataclass
+class Contents:
+    designs: list[DesignRow] = field(default_factory=list)
+    levels: dict[str, Levels] = field(default_factory=dict)
+    run_sizes: list[RunSize] = field(default_factory=list)
+    answers: list[Answer] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
+    meta: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def data_version(self) -> str:
+        return self.meta.get("data_version", "")
+
+
+def compact(levels: Levels) -> Levels:
+    """The same levels in fewer bytes, as a build holds tens of millions of them."""
+    return np.array(levels, dtype=np.int16 if len(levels) < 2**15 else np.int32, order="C")
+
+
+def with_ancestors(wanted: Iterable[str], ingredients: Callable[[str], Iterable[str]]) -> set[str]:
+    """These ids and the ids of everything that went into them."""
+    found: set[str] = set()
+    waiting = list(wanted)
+    while waiting:
+        design_id = waiting.pop()
+        if design_id not in found:
+            found.add(design_id)
+            waiting.extend(ingredients(design_id))
+    return found
+
+
+def read_contents(
+    folder: Path,
+    keep: Callable[[int], bool] = lambda n: True,
+    recover: Callable[[DesignRow], Levels | None] | None = None,
+) -> Contents:
+    """The run sizes that `keep` accepts, with their designs' ancestors, all hashes checked.
+
+    `recover` is asked for each design of a damaged file. It raises CatalogError if it cannot help.
+    """
+    with open_index(folder) as index:
+        rows = {row.id: row for row in index.designs()}
+
+        def ingredients(design_id: str) -> Iterable[str]:
+            return index.step(rows.get(design_id) or index.design(design_id)).ingredients.values()
+
+        kept = with_ancestors((row.id for row in rows.values() if keep(row.n)), ingredients)
+        contents = Contents([row for row in rows.values() if row.id in kept], meta=index.meta)
+        contents.sources = index.sources()
+        for n in filter(keep, index.stored_run_sizes()):
+            run_size, answers = index.run_size(n)
+            if run_size is None:
+                raise index.damaged(f"the row for {n} runs cannot be found")
+            contents.run_sizes.append(run_size)
+            contents.answers += answers
+    file = None
+    for row in contents.designs:
+        try:
+            if file is None or file.name != row.file:
+                file = DesignFile(folder, row.file)
+            contents.levels[row.id] = compact(file.levels(row))
+        except CatalogError as damage:
+            if recover is None:
+                raise
+            try:
+                levels = recover(row)
+            except CatalogError:
+                raise damage from None
+            if levels is not None:
+                contents.levels[row.id] = compact(levels)
+    return contents

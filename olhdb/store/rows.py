@@ -1,0 +1,118 @@
+"""The rows of the index, as plain tuples, and the checksums that guard them."""
+
+import json
+import zlib
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+# The kinds of request that the table `answers` serves.
+ORTHOGONAL = "orthogonal"
+NEARLY_ORTHOGONAL = "nearly_orthogonal"
+SPREAD = "spread"
+SECOND_ORDER = "second_order"
+
+METRICS = ("rho_max", "rho2", "discrepancy", "min_distance")
+
+
+class Step(NamedTuple):
+    """The column `recipe`: how one design is made from others.
+
+    `ingredients` holds the id for each role. A role filled by something that is no design of its
+    own, such as a core with more columns than runs, is in `inline` as a method and its parameters.
+    """
+
+    method: str
+    parameters: dict[str, Any]
+    ingredients: dict[str, str]
+    inline: dict[str, tuple[str, dict[str, Any]]]
+
+    @classmethod
+    def parse(cls, method: str, text: str) -> "Step":
+        """Raises ValueError for any text that is not of this shape."""
+        try:
+            data = json.loads(text)
+            ingredients = dict(data.get("ingredients", {}))
+            inline = {
+                role: (str(part["method"]), dict(part["parameters"]))
+                for role, part in data.get("inline", {}).items()
+            }
+            step = cls(data["method"], dict(data["parameters"]), ingredients, inline)
+        except (AttributeError, LookupError, TypeError, RecursionError) as error:
+            raise ValueError(repr(error)) from error
+        if step.method != method or not all(type(each) is str for each in ingredients.values()):
+            raise ValueError("it names another method, or an ingredient that is no id")
+        if not isinstance(step.parameters.get("columns", []), list):
+            raise ValueError("its columns are not a list")
+        return step
+
+    def __str__(self) -> str:
+        """JSON; the same step always gives the same text."""
+        inline = {
+            role: {"method": method, "parameters": parameters}
+            for role, (method, parameters) in self.inline.items()
+        }
+        parts = {"ingredients": self.ingredients, "inline": inline}
+        data = {"method": self.method, "parameters": self.parameters}
+        return _compact(data | {name: part for name, part in parts.items() if part})
+
+
+class DesignRow(NamedTuple):
+    """A row of `designs`. The writer fills in `file` and `file_row`."""
+
+    id: str
+    n: int
+    m: int
+    orthogonal: int
+    second_order: int
+    rho_max: float
+    rho2: float
+    discrepancy: float
+    min_distance: float
+    family: str
+    searched: int
+    method: str
+    recipe: str
+    sha256: str
+    file: str = ""
+    file_row: int = 0
+
+    @property
+    def step(self) -> Step:
+        return Step.parse(self.method, self.recipe)
+
+    @property
+    def checksum(self) -> int:
+        """Covers every claim. Where the numbers lie needs none: their hash would tell."""
+        return _crc(self[:-2])
+
+
+class Answer(NamedTuple):
+    """Requests of this kind for m_from..m_to factors get the first columns of this design."""
+
+    n: int
+    kind: str
+    m_from: int
+    m_to: int
+    design_id: str
+
+
+class RunSize(NamedTuple):
+    """A row of `run_sizes`."""
+
+    n: int
+    widest_m: int
+    widest_id: str
+    published_m: int | None
+    upper_bound: int
+
+    def checksum(self, answers: Iterable[Answer]) -> int:
+        """Covers this row and all its answers, so that a lost answer is noticed too."""
+        return _crc([self, *sorted(answers)])
+
+
+def _compact(data: Any) -> str:
+    return json.dumps(data, sort_keys=True, separators=(",", ":"))
+
+
+def _crc(values: Any) -> int:
+    return zlib.crc32(_compact(values).encode())
