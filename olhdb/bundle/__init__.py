@@ -1,0 +1,1 @@
+"""One archive that carries a catalog, and olhdb itself, to a machine with no network."""

@@ -1,0 +1,86 @@
+"""Writing the archive. The same input gives the same bytes."""
+
+import hashlib
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from olhdb.bundle.csv_copies import csv_copies
+from olhdb.bundle.instructions import instructions
+from olhdb.bundle.wheels import WheelRequest, collect_wheels
+from olhdb.errors import OlhdbError
+from olhdb.progress import Progress, silently
+from olhdb.store.files import move_into_place
+from olhdb.store.layout import MANIFEST
+from olhdb.store.subset import copy_catalog
+
+_COMPRESSED_ALREADY = (".parquet", ".whl")
+_EARLIEST_ZIP_TIME = (1980, 1, 1, 0, 0, 0)
+_UNIX = 3
+_PLAIN_FILE = 0o100644
+
+
+class Summary(NamedTuple):
+    designs: int
+    least_runs: int
+    most_runs: int
+    wheels: int
+
+
+def write_bundle(
+    catalog: Path,
+    out: Path,
+    *,
+    run_sizes: tuple[int, int] | None = None,
+    with_csv: bool = False,
+    wheels: WheelRequest | None = None,
+    progress: Progress = silently,
+) -> Summary:
+    """Write the archive `out` whole, or leave what was there. Every design's hash is checked."""
+    if out.suffix.lower() != ".zip" or out.is_dir():
+        raise OlhdbError(f"a bundle is a zip file: name one such as lab.zip, not {out}")
+    if not out.parent.is_dir():
+        raise OlhdbError(f"cannot write {out}: there is no folder {out.parent}")
+    # The scratch folder stands beside `out`, so that one rename finishes the archive.
+    with tempfile.TemporaryDirectory(prefix=".olhdb-bundle-", dir=out.parent) as name:
+        scratch = Path(name).resolve()
+        contents = copy_catalog(catalog, scratch / "catalog", run_sizes)
+        wheel_files = collect_wheels(wheels, scratch, progress) if wheels else []
+        members = chain(
+            [("README.txt", instructions(contents, with_csv, wheels).encode())],
+            _files_under(scratch, "catalog"),
+            csv_copies(contents, progress) if with_csv else [],
+            ((f"wheels/{path.name}", path.read_bytes()) for path in wheel_files),
+        )
+        _write_zip(scratch / "bundle.zip", members)
+        move_into_place(scratch / "bundle.zip", out)
+    served = [row.n for row in contents.run_sizes]
+    return Summary(len(contents.designs), min(served), max(served), len(wheel_files))
+
+
+def _files_under(root: Path, folder: str) -> Iterator[tuple[str, bytes]]:
+    paths = (path for path in (root / folder).rglob("*") if path.is_file())
+    for name in sorted(path.relative_to(root).as_posix() for path in paths):
+        yield name, (root / name).read_bytes()
+
+
+def _write_zip(path: Path, members: Iterable[tuple[str, bytes]]) -> None:
+    sums = []
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members:
+            archive.writestr(_entry(name), content)
+            sums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
+        archive.writestr(_entry(MANIFEST), "".join(sums))
+
+
+def _entry(name: str) -> zipfile.ZipInfo:
+    """An entry that says nothing of when, where or by whom it was made."""
+    entry = zipfile.ZipInfo(name, _EARLIEST_ZIP_TIME)
+    entry.create_system = _UNIX
+    entry.external_attr = _PLAIN_FILE << 16
+    stored = name.endswith(_COMPRESSED_ALREADY)
+    entry.compress_type = zipfile.ZIP_STORED if stored else zipfile.ZIP_DEFLATED
+    return entry
