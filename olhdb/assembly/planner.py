@@ -126,7 +126,7 @@ class Planner:
         def supply(role: str, runs: int, columns: int) -> Plan | Known:
             if role == "core" and core:
                 return core
-            own = Grade.FOLD_OVER if role == "C" else grade
+            own = Grade.FOLD_OVER if (step.method, role) == ("kronecker_pair", "C") else grade
             if own is Grade.NEARLY and columns <= self.widest(runs):
                 own = Grade.ORTHOGONAL
             if self._whole_ingredients:

@@ -12,6 +12,7 @@ from olhdb.constructions.matrices import Indices
 # How badly a step spreads the runs that it makes, from 0 (evenly) to 1 (a clump or an X).
 CROWDING = {
     "coupling": 0.01,
+    "interleaving": 0.015,
     "doubling": 0.02,
     "first_stacking": 0.1,
     "rotation": 0.2,
@@ -22,6 +23,10 @@ CROWDING = {
     "fold_over_shells": 0.9,
     "core": 1.0,
 }
+
+# Fewer columns have too few symmetries to keep the copies apart, and a known design with more
+# was searched for width, so its copies would all lie on the same X.
+INTERLEAVED_WIDTHS = range(6, 33)
 
 
 class Step(NamedTuple):
@@ -38,6 +43,8 @@ def last_steps(widths: Widths, n: int, m: int) -> Iterator[Step]:
             if "m1" in options:
                 options = {"m1": min(options["m1"], (m + 1) // 2)}
             yield Step(CROWDING[method], method, tuple(options.items()))
+    if widths.grade is Grade.ORTHOGONAL and m in INTERLEAVED_WIDTHS:
+        yield from _interleavings(widths, n, m)
     halves = widths.design[n // 2 : n // 2 + 2]
     if n % 2 and widths.grade is not Grade.NEARLY and halves.min() >= m:
         yield Step(CROWDING["first_stacking"], "first_stacking")
@@ -62,6 +69,13 @@ def stacks(widths: Widths, n: int, m: int, cores: Indices) -> Iterator[Step]:
             else:
                 yield Step(crowding, "kronecker", options)
         m1 *= 2
+
+
+def _interleavings(widths: Widths, n: int, m: int) -> Iterator[Step]:
+    """B has an even number of runs, since a centre run would stay at the centre in every copy."""
+    for n1 in range(m + 1, min(m * m, n // (4 * m) + 1)):
+        if n % (4 * n1) == 0 and min(widths.design[n1], widths.known.get(n // n1, 0)) >= m:
+            yield Step(CROWDING["interleaving"], "interleaving", (("n1", n1),))
 
 
 def _crowding(n: int, core_runs: int, shell: str) -> float:

@@ -9,6 +9,8 @@ from olhdb.assembly import steps, terms
 from olhdb.assembly.limits import LIMITS, within_limits
 from olhdb.assembly.plans import Known, Plan
 from olhdb.assembly.terms import Terms
+from olhdb.constructions.goethals_seidel import from_recipe as goethals_seidel_design
+from olhdb.constructions.kharaghani import from_recipe as kharaghani_design
 from olhdb.constructions.matrices import Matrix, require, whole
 
 
@@ -32,15 +34,18 @@ METHODS = {
         "s", ("core_runs", "m1", "fold_over"), terms.second_stacking, steps.second_stacking
     ),
     "kronecker_pair": Method("p", ("m1",), terms.kronecker_pair, steps.kronecker_pair),
+    "interleaving": Method("t", ("n1",), terms.interleaving, steps.interleaving),
     "coupling": Method("c", ("fold_over",), terms.coupling, steps.coupling),
     "rotation": Method("r", ("fold_over",), terms.rotation, steps.rotation),
     "doubled_rotation": Method("d", ("fold_over",), terms.doubled_rotation, steps.doubled_rotation),
     "grouped_rotation": Method("g", (), terms.grouped_rotation, constructions.grouped_rotation),
 }
 
-# Searched designs whose recipes hold their sequences. Each name is a module of
-# olhdb.constructions with a function from_recipe.
-FROM_SEQUENCES = ("goethals_seidel", "kharaghani")
+# Searched designs whose recipes hold their sequences: the builder, and its block columns.
+FROM_SEQUENCES = {
+    "goethals_seidel": (goethals_seidel_design, 4),
+    "kharaghani": (kharaghani_design, 8),
+}
 
 
 def is_derivable(method: str) -> bool:
@@ -53,8 +58,7 @@ def terms_of(method: str, parameters: Mapping[str, Any]) -> Terms:
     names = ("n", "m", *METHODS[method].options)
     require(set(parameters) == set(names), f"{method} takes the parameters {', '.join(names)}")
     values = {name: whole(parameters[name], name, int(name in ("n", "m"))) for name in names}
-    n, m = values["n"], values["m"]
-    require(within_limits(n, m), f"{n:,} x {m:,} is too large: a recipe may ask for {LIMITS}")
+    require_within_limits(values["n"], values["m"])
     require(values.get("fold_over", 0) <= 1, "fold_over must be 0 or 1")
     return METHODS[method].terms(**values)
 
@@ -81,6 +85,10 @@ def make_plan(
     return Plan(
         method, n, m, orthogonal, second_order, min(1.0, rho_max), dict(parameters), ingredients
     )
+
+
+def require_within_limits(n: int, m: int) -> None:
+    require(within_limits(n, m), f"{n:,} x {m:,} is too large: a recipe may ask for {LIMITS}")
 
 
 def require_size(role: str, n: int, m: int, need: terms.Need) -> None:

@@ -1,7 +1,6 @@
 """Turning recipes and plans into numbers. Designs come and go as levels 1..n."""
 
 from collections.abc import Callable, Mapping
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,14 @@ from numpy.typing import NDArray
 
 from olhdb.assembly.limits import check_limits
 from olhdb.assembly.plans import Known, Plan
-from olhdb.assembly.registry import METHODS, is_derivable, require_size, terms_of
+from olhdb.assembly.registry import (
+    FROM_SEQUENCES,
+    METHODS,
+    is_derivable,
+    require_size,
+    require_within_limits,
+    terms_of,
+)
 from olhdb.constructions.matrices import Indices, Matrix, require
 from olhdb.constructions.shuffle import shuffled
 from olhdb.errors import ConstructionError
@@ -89,8 +95,12 @@ def _run_step(
 
 
 def _from_sequences(method: str, parameters: Mapping[str, Any]) -> Matrix:
-    from_recipe = import_module(f"olhdb.constructions.{method}").from_recipe
+    from_recipe, blocks = FROM_SEQUENCES[method]
     try:
+        sequences = parameters["sequences"]
+        q, copies = len(sequences[0]), 1 if parameters.get("twist") is None else 2
+        cores = [parameters.get(name) or () for name in ("core", "alternating_core")]
+        require_within_limits(copies * len(sequences) * q + sum(map(len, cores)), blocks * q)
         return from_recipe(parameters)
     except ConstructionError:
         raise

@@ -26,6 +26,7 @@ SOURCES = {
     "second_stacking": f"{PAPER} Proposition 2 and the second stacking method.",
     "kronecker": f"{PAPER} Theorem 1 and Proposition 4, in the generalised form of section 5.",
     "kronecker_pair": f"{PAPER} Proposition 1.",
+    "interleaving": f"{OLHDB} Interleaved copies of one design, each turned another way.",
     "fold_over_shells": SHELLS,
     "coupling": (
         "Lin, C. D., Mukerjee, R. and Tang, B. (2009). Construction of orthogonal and nearly "
@@ -38,9 +39,8 @@ SOURCES = {
     ),
     "grouped_rotation": f"{OLHDB} Rotation with free grouping, after: {ROTATION}",
     "goethals_seidel": (
-        f"{OLHDB} Searched sequences in the array of: Goethals, J.-M. and Seidel, J. J. (1970). "
-        "A skew Hadamard matrix of order 36. Journal of the Australian Mathematical Society 11, "
-        "343-344."
+        f"{OLHDB} Searched sequences in the array of: Goethals, J.-M. and Seidel, J. J. (1967). "
+        "Orthogonal matrices with zero diagonal. Canadian Journal of Mathematics 19, 1001-1010."
     ),
     "kharaghani": (
         f"{OLHDB} Searched sequences in the array of: Kharaghani, H. (2000). Arrays for "

@@ -44,6 +44,10 @@ def kronecker_pair(n: int, m: int, m1: int, B: Matrix, C: Matrix) -> Matrix:
     return scattered_pair(B, C)
 
 
+def interleaving(n: int, m: int, n1: int, B: Matrix, C: Matrix) -> Matrix:
+    return constructions.interleaving(B, C)
+
+
 def coupling(n: int, m: int, fold_over: int, B: Matrix | None = None) -> Matrix:
     return constructions.coupling(_scrambled(B, math.isqrt(n)), m, second_order=bool(fold_over))
 

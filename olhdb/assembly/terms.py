@@ -91,6 +91,13 @@ def kronecker_pair(n: int, m: int, m1: int) -> Terms:
     return Terms({"B": Need(n0, m2), "C": Need(n0, m1)})
 
 
+def interleaving(n: int, m: int, n1: int) -> Terms:
+    require(1 < n1 < n and n % n1 == 0, f"n1 must be a proper divisor of {n}, not {n1}")
+    n2 = n // n1
+    B, C = Need(n2, m, n1**3 * share_of_squares(n2, n)), Need(n1, m, n2 * share_of_squares(n1, n))
+    return Terms({"B": B, "C": C}, second_order=True)
+
+
 def coupling(n: int, m: int, fold_over: int) -> Terms:
     s = math.isqrt(n)
     require(s * s == n and prime_power(s), f"{n} is not the square of a prime power")

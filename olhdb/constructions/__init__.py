@@ -16,6 +16,7 @@ from olhdb.constructions.generalised_kronecker import generalised_kronecker
 from olhdb.constructions.goethals_seidel import goethals_seidel
 from olhdb.constructions.grouped_rotation import grouped_rotation
 from olhdb.constructions.hadamard import hadamard, orthogonal_signs
+from olhdb.constructions.interleaving import interleaving
 from olhdb.constructions.kharaghani import kharaghani
 from olhdb.constructions.kronecker import (
     NearlyOrthogonal,
@@ -44,6 +45,7 @@ __all__ = [
     "goethals_seidel",
     "grouped_rotation",
     "hadamard",
+    "interleaving",
     "is_cascading",
     "kharaghani",
     "kronecker",
