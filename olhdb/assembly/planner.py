@@ -8,7 +8,7 @@ import numpy as np
 
 from olhdb.assembly.limits import MAX_CELLS, check_limits
 from olhdb.assembly.plans import Known, Plan
-from olhdb.assembly.ranking import Step, last_steps, stacks
+from olhdb.assembly.ranking import Step, known_crowding, last_steps, stacks
 from olhdb.assembly.registry import make_plan, single_column
 from olhdb.assembly.widths import Grade, Widths
 from olhdb.constructions.cyclic import cyclic_rho_max
@@ -108,12 +108,20 @@ class Planner:
 
     def _best(self, grade: Grade, n: int, m: int) -> Plan | Known:
         """The best-spread design of a size that the grade's table reaches."""
-        if stored := self._stored(grade, n, m):
+
+        def well_spread(runs: int) -> bool:
+            design = self._stored(grade, runs, m)
+            return design is not None and known_crowding(design.m, m) == 0
+
+        stored = self._stored(grade, n, m)
+        if stored and (m == 1 or grade is Grade.NEARLY or well_spread(n)):
             return stored
         if m == 1:
             return single_column(n)
         widths = self._widths(grade, n)
-        step = min(last_steps(widths, n, m), default=None)
+        step = min(last_steps(widths, n, m, well_spread), default=None)
+        if stored and (step is None or known_crowding(stored.m, m) <= step.crowding):
+            return stored
         if step is None and widths.below:
             return self._best(widths.below.grade, n, m)
         if step is None:

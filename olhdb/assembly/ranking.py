@@ -1,6 +1,6 @@
 """Every last step that reaches an n x m design, and how they rank."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ CROWDING = {
     "interleaving": 0.015,
     "doubling": 0.02,
     "first_stacking": 0.1,
+    "surplus": 0.15,  # a few columns of a known design that was made for width
     "rotation": 0.2,
     "doubled_rotation": 0.2,
     "grouped_rotation": 0.2,
@@ -24,9 +25,9 @@ CROWDING = {
     "core": 1.0,
 }
 
-# Fewer columns have too few symmetries to keep the copies apart, and a known design with more
-# was searched for width, so its copies would all lie on the same X.
-INTERLEAVED_WIDTHS = range(6, 33)
+SPREAD_WIDTH = 32  # known designs up to this width are searched for spread
+# Fewer columns have too few symmetries to keep the copies apart.
+INTERLEAVED_WIDTHS = range(6, SPREAD_WIDTH + 1)
 
 
 class Step(NamedTuple):
@@ -37,14 +38,22 @@ class Step(NamedTuple):
     options: tuple[tuple[str, int], ...] = ()
 
 
-def last_steps(widths: Widths, n: int, m: int) -> Iterator[Step]:
+def known_crowding(width: int, m: int) -> float:
+    """Of m columns of a known design of that width."""
+    return CROWDING["surplus"] if width > max(SPREAD_WIDTH, 2 * m) else 0.0
+
+
+def last_steps(
+    widths: Widths, n: int, m: int, well_spread: Callable[[int], bool]
+) -> Iterator[Step]:
+    """`well_spread(runs)` says whether a known design has m well-spread columns."""
     for method, most, options in widths.formulas(n):
         if most >= m:
             if "m1" in options:
                 options = {"m1": min(options["m1"], (m + 1) // 2)}
             yield Step(CROWDING[method], method, tuple(options.items()))
     if widths.grade is Grade.ORTHOGONAL and m in INTERLEAVED_WIDTHS:
-        yield from _interleavings(widths, n, m)
+        yield from _interleavings(widths, n, m, well_spread)
     halves = widths.design[n // 2 : n // 2 + 2]
     if n % 2 and widths.grade is not Grade.NEARLY and halves.min() >= m:
         yield Step(CROWDING["first_stacking"], "first_stacking")
@@ -71,10 +80,12 @@ def stacks(widths: Widths, n: int, m: int, cores: Indices) -> Iterator[Step]:
         m1 *= 2
 
 
-def _interleavings(widths: Widths, n: int, m: int) -> Iterator[Step]:
+def _interleavings(
+    widths: Widths, n: int, m: int, well_spread: Callable[[int], bool]
+) -> Iterator[Step]:
     """B has an even number of runs, since a centre run would stay at the centre in every copy."""
     for n1 in range(m + 1, min(m * m, n // (4 * m) + 1)):
-        if n % (4 * n1) == 0 and min(widths.design[n1], widths.known.get(n // n1, 0)) >= m:
+        if n % (4 * n1) == 0 and widths.design[n1] >= m and well_spread(n // n1):
             yield Step(CROWDING["interleaving"], "interleaving", (("n1", n1),))
 
 

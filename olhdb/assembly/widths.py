@@ -49,7 +49,7 @@ class Widths:
     def __init__(
         self, grade: Grade, known: Mapping[int, int], limit: int, below: "Widths | None" = None
     ) -> None:
-        self.grade, self.known, self.limit, self.below = grade, known, limit, below
+        self.grade, self.limit, self.below = grade, limit, below
         self.signs = sign_widths(limit // 2)
         self.design = np.ones(limit + 1, dtype=np.int32)
         self.design[:2] = ANY_WIDTH

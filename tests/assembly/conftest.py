@@ -23,7 +23,7 @@ def stock():
     """Stored designs of every grade: `known`, `load` and `lookup`."""
     rng = np.random.default_rng(1)
     designs = [filtered_at_random(rng, n, 3) for n in (7, 9, 11, 12, 13)]
-    designs += [constructions.grouped_rotation(n) for n in (27, 64)]
+    designs += [constructions.grouped_rotation(n) for n in (27, 32, 64)]
     designs += [constructions.fold_over_shells(24, 4), constructions.rotation([-0.5, 0.5], 4)]
     for n, m in [(6, 5), (12, 9), (14, 13)]:
         designs.append(np.argsort(rng.random((n, m)), axis=0) - (n - 1) / 2)

@@ -76,7 +76,7 @@ def test_any_request_builds_as_predicted(stock, planner, n, second_order, data):
 def test_every_method_is_chosen_for_some_request(stock, planner):
     requests = [(16, 5), (15, 3), (20, 2), (32, 8), (49, 24), (243, 99), (343, 99), (778, 10)]
     used = set()
-    for n, m in [*requests, (17, 8), (256, 240), (1024, 10), (1728, 6)]:
+    for n, m in [*requests, (17, 8), (256, 240), (1024, 10), (512, 6), (128, 56)]:
         plan = planner.plan(n, m)
         build_and_confirm(plan, stock)
         used |= methods(plan)
@@ -136,6 +136,12 @@ def test_a_known_design_wins_a_tie(stock):
 def test_a_narrow_request_takes_the_narrow_ingredient():
     plan = plan_request(400, 10, imagined((200, 140), (200, 12), (200, 8)))
     assert plan.ingredients["B"].id == "200x12"
+
+
+def test_a_few_columns_are_built_afresh_rather_than_cut_from_a_wide_design():
+    known = imagined((400, 140), (200, 12))
+    assert plan_request(400, 10, known).method == "kronecker"
+    assert plan_request(400, 70, known).method == "leading_columns"
 
 
 def test_2_mod_8_runs_attain_the_least_possible_correlation(stock, planner):
