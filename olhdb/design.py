@@ -73,7 +73,7 @@ class Design:
     @property
     def centered(self) -> metrics.Floats:
         """The levels -(n-1)/2 .. (n-1)/2."""
-        return self._levels - (self.n + 1) / 2
+        return np.subtract(self._levels, (self.n + 1) / 2, dtype=np.float64)
 
     @property
     def unit(self) -> metrics.Floats:

@@ -135,7 +135,7 @@ def min_distance(levels: Levels) -> float:
 def min_distance_by_width(levels: Levels) -> Floats:
     """`min_distance` of the first 1, 2, ..., m columns, in one pass."""
     n, m = levels.shape
-    dtype = np.int32 if m * n * n < 2**30 else np.int64
+    dtype: type[np.signedinteger[Any]] = np.int32 if m * n * n < 2**30 else np.int64
     far = np.iinfo(dtype).max // 2
     columns = np.ascontiguousarray(levels.T, dtype=dtype)
     least = np.full(m, far)

@@ -91,8 +91,9 @@ def _starting_point(folder: Path, asked: set[int] | None, fresh: bool) -> Conten
     old = Contents()
     if not fresh and (shipped / layout.INDEX).exists():
         old = read_contents(shipped, lambda n: asked is None or n in asked)
-    standard = not fresh if asked is None else asked >= set(planner.RUN_SIZES)
-    old.meta["standard_sizes"] = "yes" if standard else "no"
+    if asked is not None:
+        old.meta["standard_sizes"] = "yes" if asked >= set(planner.RUN_SIZES) else "no"
+    old.meta.setdefault("standard_sizes", "no" if fresh else "yes")
     return old
 
 
@@ -133,7 +134,7 @@ def _add_finds(
                 "the catalog is unchanged."
             ) from error
         if find.proven_widest:
-            n, m = find.levels.shape
+            n, m = stock.rows[finds[path]].n, stock.rows[finds[path]].m
             bounds[n] = min(m, bounds.get(n, m))
     return finds
 

@@ -1,5 +1,6 @@
 """The list of commands. Each module here imports what is heavy only when its command runs."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -8,7 +9,7 @@ from olhdb.cli import bundle, lookups, maintenance, sql
 from olhdb.cli.shared import CatalogOption
 from olhdb.console import new_app
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "smallest": lookups.smallest,
     "list": lookups.list_designs,
     "show": lookups.show,

@@ -1,28 +1,38 @@
 """The commands `smallest`, `list` and `show`."""
 
-import csv
-import json
 import sys
-from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from olhdb.catalog import Catalog
+from olhdb.cli import output
 from olhdb.cli.shared import CatalogOption, say
+from olhdb.cli.tables import FormatOption, TableFormat, write_rows
 from olhdb.console import parse_range
 from olhdb.lookup.listing import COLUMNS, listing
 from olhdb.store.index import open_index
 
 
-class ListFormat(StrEnum):
-    csv = "csv"
-    table = "table"
-    json = "json"
-
-
-def smallest() -> None:
-    """PLACEHOLDER"""
+def smallest(
+    factors: Annotated[int, typer.Argument(metavar="FACTORS", help="The number of factors.")],
+    second_order: Annotated[
+        bool, typer.Option("--second-order", help="Accept only a second-order design.")
+    ] = False,
+    variant: Annotated[
+        int | None, typer.Option(metavar="K", help="Another point set of the same quality.")
+    ] = None,
+    coding: output.CodingOption = None,
+    output_format: output.FormatOption = None,
+    no_header: output.NoHeaderOption = False,
+    path: output.OutputOption = None,
+    catalog: CatalogOption = None,
+) -> None:
+    """Write the orthogonal design that has the fewest runs for this many factors."""
+    design = Catalog(catalog).smallest(factors, second_order=second_order, variant=variant)
+    output.write_design(
+        design, coding=coding, output_format=output_format, no_header=no_header, output=path
+    )
 
 
 def list_designs(
@@ -45,9 +55,7 @@ def list_designs(
     method: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only designs made by this method.")
     ] = None,
-    output_format: Annotated[
-        ListFormat, typer.Option("--format", help="How to write the list.")
-    ] = ListFormat.csv,
+    output_format: FormatOption = TableFormat.csv,
     catalog: CatalogOption = None,
 ) -> None:
     """List the stored designs with their metrics."""
@@ -58,12 +66,7 @@ def list_designs(
     flags = {"orthogonal": orthogonal, "second_order": second_order or None}
     with open_index(Catalog(catalog).path) as index:  # Catalog.list_designs, without pandas
         rows = listing(index, sizes[0], sizes[1], flags, {"family": family, "method": method})
-    if output_format is ListFormat.json:
-        print(json.dumps([dict(zip(COLUMNS, row, strict=True)) for row in rows], indent=2))
-    elif output_format is ListFormat.csv:
-        csv.writer(sys.stdout, lineterminator="\n").writerows([COLUMNS, *rows])
-    else:
-        _print_table(rows)
+    write_rows(COLUMNS, rows, output_format)
     if not rows:
         say("no stored design matches; `olhdb get` also cuts and assembles designs")
 
@@ -76,13 +79,3 @@ def show(
     text = Catalog(catalog).show(design_id)
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding))  # authors' names, on any console
-
-
-def _print_table(rows: list[tuple[Any, ...]]) -> None:
-    cells = [COLUMNS] + [
-        tuple(f"{value:.4g}" if isinstance(value, float) else str(value) for value in row)
-        for row in rows
-    ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for line in cells:
-        print("  ".join(map(str.ljust, line, widths)).rstrip())

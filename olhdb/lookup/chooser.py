@@ -61,7 +61,7 @@ class Chooser:
 
     def next_below(self, request: Request) -> int | None:
         """The most runs below those asked for at which the same request works."""
-        if request.n > 2 and self.index.run_size(min(request.n - 1, 2**62))[0] is not None:
+        if self._is_stored(request.n - 1):  # spares loading the constructions for their limits
             sizes = range(request.n - 1, request.m or 1, -1)
         else:
             sizes = self._possible_runs(request.m, below=request.n)[::-1]
@@ -70,7 +70,7 @@ class Chooser:
     def next_above(self, request: Request) -> int | None:
         """The fewest runs above those asked for at which the same request works."""
         n = max(request.n, request.m or 1) + 1
-        while n < 2**62 and self.index.run_size(n)[0] is not None:
+        while self._is_stored(n):
             if self.serves(replace(request, n=n)):
                 return n
             n += 1
@@ -86,9 +86,9 @@ class Chooser:
         """The most orthogonal columns on offer with n runs; 0 if n is out of reach."""
         if not self.covers(n):
             return 0
-        if self.index.run_size(n)[0] is None:
+        if not self._is_stored(n):
             return self.assembler.widest(n, second_order)
-        return max(1, self.stored_width(n, SECOND_ORDER if second_order else ORTHOGONAL))
+        return self._stored_orthogonal_width(n, second_order)
 
     def stored_width(self, n: int, kind: str) -> int:
         _, answers = self.index.run_size(n)
@@ -98,11 +98,21 @@ class Chooser:
         low, high = self.index.cut_to or (2, 2**62)
         return low <= n <= high
 
+    @cached_property
+    def _stored_run_sizes(self) -> set[int]:
+        return set(self.index.stored_run_sizes())
+
+    def _stored_orthogonal_width(self, n: int, second_order: bool) -> int:
+        return max(1, self.stored_width(n, SECOND_ORDER if second_order else ORTHOGONAL))
+
+    def _is_stored(self, n: int) -> bool:
+        return n in self._stored_run_sizes
+
     def _widest(self, request: Request) -> Choice | None:
         n = request.n
         if self.index.run_size(n)[0] is None:
             return self._planned(request)
-        m = self.orthogonal_width(n, request.second_order)
+        m = self._stored_orthogonal_width(n, request.second_order)
         if m == 1 and request.must_be_orthogonal:
             return None
         if m == 1:

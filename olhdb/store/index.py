@@ -17,7 +17,7 @@ _DESIGN_COLUMNS = ", ".join(DesignRow._fields)
 
 def read_only_uri(path: Path) -> str:
     """A URI that opens `path` read-only whatever characters it holds."""
-    uri = path.resolve().as_uri()
+    uri = path.absolute().as_uri()
     if not uri.startswith("file:///"):  # a Windows share: SQLite takes no host name
         uri = "file:////" + uri.removeprefix("file://")
     return f"{uri}?mode=ro"

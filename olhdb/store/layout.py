@@ -1,5 +1,6 @@
 """Where a catalog's files lie."""
 
+import os
 import re
 from pathlib import Path
 
@@ -25,9 +26,11 @@ def design_file(folder: Path, name: object) -> Path:
     """The path of a Parquet file that the catalog names, refused if it leads outside."""
     if isinstance(name, str) and _DESIGN_FILE.fullmatch(name):
         path = folder / name
+        if not (os.path.islink(path) or os.path.islink(path.parent)):
+            return path
         # Some installers link every file into a cache, the index too.
-        home = (folder / INDEX).resolve().parent
-        if path.resolve().is_relative_to(home) or not path.exists():
+        home = Path(os.path.realpath(folder / INDEX)).parent
+        if Path(os.path.realpath(path)).is_relative_to(home):
             return path
     raise CatalogError(
         f"the catalog in {folder} names the file {name!r}, which is outside its folder "

@@ -14,7 +14,7 @@ from olhdb.store import ids
 from olhdb.store.layout import DESIGNS, REPAIR, design_file
 from olhdb.store.rows import DesignRow
 
-CELLS_A_ROW_GROUP = 32_768  # a lookup decodes one group; each group repeats the dictionary
+COLUMNS_A_ROW_GROUP = 128  # a lookup decodes one group; each group repeats the dictionary
 ZSTD_LEVEL = 12
 SCHEMA = pa.schema(
     [
@@ -24,6 +24,7 @@ SCHEMA = pa.schema(
         pa.field("levels", pa.list_(pa.field("element", pa.int32(), False)), nullable=False),
     ]
 )
+LEVELS_COLUMN = SCHEMA.get_field_index("levels")
 
 
 def file_name(rows: Sequence[DesignRow]) -> str:
@@ -51,8 +52,10 @@ class DesignFile:
         if not self.path.is_file():
             raise CatalogError(f"{self.path} is missing. {REPAIR}")
         try:
+            # Arrow's own allocator would take longer to start than the whole lookup takes.
+            self._file = pq.ParquetReader(pa.system_memory_pool())
             content = pa.BufferReader(self.path.read_bytes())
-            self._file = pq.ParquetFile(content, pre_buffer=False, page_checksum_verification=True)
+            self._file.open(content, pre_buffer=False, page_checksum_verification=True)
         except (OSError, ValueError, pa.ArrowException) as error:
             raise self._damaged(f"it cannot be read ({_first_line(error)})") from error
 
@@ -79,7 +82,7 @@ class DesignFile:
         for group in range(metadata.num_row_groups):
             count = metadata.row_group(group).num_rows
             if 0 <= file_row - first_row < count:
-                table = self._file.read_row_group(group, ["levels"], use_threads=False)
+                table = self._file.read_row_group(group, [LEVELS_COLUMN], use_threads=False)
                 column = table.column("levels")
                 if not pa.types.is_list(column.type):
                     raise ValueError("its levels are not a list")
@@ -105,7 +108,7 @@ def _first_line(error: Exception) -> str:
 def _row_groups(rows: Sequence[DesignRow]) -> Iterator[list[DesignRow]]:
     group: list[DesignRow] = []
     for row in rows:
-        if group and sum(each.n * each.m for each in [*group, row]) > CELLS_A_ROW_GROUP:
+        if group and sum(each.m for each in [*group, row]) > COLUMNS_A_ROW_GROUP:
             yield group
             group = []
         group.append(row)
