@@ -7,7 +7,7 @@
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from olhdb.api import by_id, get, list_designs, schema, show, smallest, sql
 from olhdb.catalog import Catalog
@@ -15,18 +15,29 @@ from olhdb.design import Design
 from olhdb.errors import CatalogError, ConstructionError, FactorError, NoSuchDesign, OlhdbError
 from olhdb.recipe import Recipe
 
+if TYPE_CHECKING:
+    from olhdb.checking import CheckReport, check
+    from olhdb.engine import OrthogonalLatinHypercube
+    from olhdb.experiment.factor import Factor
+    from olhdb.experiment.reading.factor_file import read_factors
+
 __all__ = [
     "Catalog",
     "CatalogError",
+    "CheckReport",
     "ConstructionError",
     "Design",
+    "Factor",
     "FactorError",
     "NoSuchDesign",
     "OlhdbError",
+    "OrthogonalLatinHypercube",
     "Recipe",
     "by_id",
+    "check",
     "get",
     "list_designs",
+    "read_factors",
     "schema",
     "show",
     "smallest",
@@ -34,7 +45,13 @@ __all__ = [
 ]
 
 # Names that a lookup does not need, and the modules that they are loaded from on first use.
-_LAZY: dict[str, str] = {}
+_LAZY: dict[str, str] = {
+    "CheckReport": "olhdb.checking",
+    "Factor": "olhdb.experiment.factor",
+    "OrthogonalLatinHypercube": "olhdb.engine",
+    "check": "olhdb.checking",
+    "read_factors": "olhdb.experiment.reading.factor_file",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """The design that a lookup hands out."""
 
+import os
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from olhdb.recipe import Recipe
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 CHEAP_TO_MEASURE = 2 * 10**8  # n^2 m, about a tenth of a second
 WORSE_BEYOND_ROUNDING = 1 + 1e-6
@@ -136,6 +138,48 @@ class Design:
         names = [f"x{k}" for k in range(1, self.m + 1)]
         return pd.DataFrame(getattr(self, coding), columns=names, copy=True)
 
+    def scale(self, factors: Mapping[str, Any], *, midpoints: bool = False) -> "pd.DataFrame":
+        """The runs in the factors' own units, a column for each factor.
+
+        Each name maps to a Factor, a pair (low, high), a list of labels, a constant, or a
+        distribution with a `ppf`. Ranges include their ends, unless `midpoints` is set. The
+        table's `attrs` hold `rho_max` of these values, `catalog_rho_max`, `design_id` and
+        `factors`. Warns of duplicate runs, and where rounding raises the correlation.
+        """
+        from olhdb.experiment import methods
+
+        return methods.scale(self, factors, midpoints)
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        factors: Mapping[str, Any] | None = None,
+        *,
+        coding: str = "levels",
+        midpoints: bool = False,
+        format: str | None = None,
+        header: bool = True,
+    ) -> None:
+        """Write the design in a `coding`, or scaled to `factors`, whole or not at all.
+
+        `format` is csv, tsv, json, parquet, xlsx or npy; by default, the path's extension.
+        """
+        from olhdb.experiment import methods
+
+        methods.save(self, path, factors, coding, midpoints, format, header)
+
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        factors: Mapping[str, Any] | None = None,
+        *,
+        midpoints: bool = False,
+    ) -> "Figure":
+        """A scatter-plot matrix and a correlation heat map, saved to `path` if there is one."""
+        from olhdb.experiment import methods
+
+        return methods.plot(self, path, factors, midpoints)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.levels, dtype=dtype) if copy else np.asarray(self.levels, dtype=dtype)
 
@@ -146,7 +190,14 @@ class Design:
         return hash(self.id)
 
     def __repr__(self) -> str:
-        return f"<Design {self.summary}>"
+        from olhdb.experiment.display import design_text
+
+        return design_text(self)
+
+    def _repr_html_(self) -> str:
+        from olhdb.experiment.display import design_html
+
+        return design_html(self)
 
     def _metric(self, name: str, measure: Callable[[metrics.Levels], Any]) -> Any:
         if name not in self._known:

@@ -5,16 +5,19 @@ from typing import Annotated
 
 import typer
 
-from olhdb.cli import bundle, lookups, maintenance, sql
+from olhdb.cli import bundle, check, get, lookups, maintenance, plot, sql
 from olhdb.cli.shared import CatalogOption
 from olhdb.console import new_app
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "get": get.get,
     "smallest": lookups.smallest,
     "list": lookups.list_designs,
     "show": lookups.show,
     "sql": sql.sql,
     "schema": sql.schema,
+    "check": check.check,
+    "plot": plot.plot,
     "verify": maintenance.verify,
     "bundle": bundle.bundle,
     "migrate": maintenance.migrate,

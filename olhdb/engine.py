@@ -1,0 +1,99 @@
+"""olhdb as a SciPy QMC engine."""
+
+import operator
+from typing import TYPE_CHECKING, Any, Self, SupportsIndex
+
+import numpy as np
+
+from olhdb.catalog import Catalog
+from olhdb.design import Design
+from olhdb.errors import OlhdbError
+from olhdb.metrics import Floats
+
+try:
+    from scipy.stats.qmc import QMCEngine
+except ImportError:
+    if not TYPE_CHECKING:
+
+        class QMCEngine:
+            """Stands in, so that `from olhdb import *` works without SciPy."""
+
+            def __init__(self, d: int) -> None:
+                raise OlhdbError(
+                    "the engine needs SciPy; install olhdb with the extra [scipy], "
+                    "or pip install scipy"
+                )
+
+
+SEEDED_VARIANTS = 10**8
+
+
+class OrthogonalLatinHypercube(QMCEngine):
+    """Stands in for `scipy.stats.qmc.LatinHypercube`: `random(n)` is `olhdb.get(n, d).unit`.
+
+    Every call gives a whole design. The second call gives variant 1, the third variant 2, and so
+    on: other point sets of the same quality, which do not extend the first. Stacked, they are
+    not a Latin hypercube. `reset` starts again. `rng` (or `seed`) picks the variant to start
+    from; without it nothing is random. `design` is the Design of the last call.
+
+    The points are cell midpoints. Moving them would undo the orthogonality, so there is no
+    `optimization` and `scramble` must be False. The other options are those of `olhdb.get`.
+    """
+
+    def __init__(
+        self,
+        d: SupportsIndex,
+        *,
+        scramble: bool = False,
+        rng: Any = None,
+        seed: Any = None,
+        prefer: str = "orthogonal",
+        exact: bool = False,
+        second_order: bool = False,
+        catalog: Catalog | None = None,
+    ) -> None:
+        if scramble:
+            raise ValueError("scramble=True would undo the orthogonality; leave it out")
+        if rng is not None and seed is not None:
+            raise TypeError("give rng or seed, not both")
+        super().__init__(d=d)
+        self._catalog = catalog or Catalog()
+        self._options: dict[str, Any] = {
+            "prefer": prefer,
+            "exact": exact,
+            "second_order": second_order,
+        }
+        # scipy.integrate.qmc_quad makes its further engines from this.
+        self._init_quad = {"d": d, "catalog": catalog, **self._options}
+        self._first_variant = _first_variant(seed if rng is None else rng)
+        self._calls = 0
+        self.design: Design | None = None
+
+    def _random(self, n: SupportsIndex = 1, *, workers: int = 1) -> Floats:
+        if operator.index(n) == 0 or self.d == 0:
+            return np.empty((operator.index(n), self.d))
+        variant = self._first_variant + self._calls
+        self.design = self._catalog.get(n, self.d, variant=variant or None, **self._options)
+        self._calls += 1
+        return self.design.unit
+
+    def reset(self) -> Self:
+        """Go back to the first design."""
+        super().reset()
+        self._calls, self.design = 0, None
+        return self
+
+    def fast_forward(self, n: SupportsIndex) -> Self:
+        """Skip one call of `random(n)`."""
+        self._calls += operator.index(n) > 0
+        self.num_generated += operator.index(n)
+        return self
+
+
+def _first_variant(rng: Any) -> int:
+    if rng is None:
+        return 0
+    if isinstance(rng, np.random.RandomState):
+        return 1 + int(rng.randint(SEEDED_VARIANTS))
+    # Raw integers, since NumPy may change the streams of a Generator's methods.
+    return 1 + int(np.random.default_rng(rng).bit_generator.random_raw()) % SEEDED_VARIANTS

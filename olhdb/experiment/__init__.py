@@ -1,0 +1,1 @@
+"""From a design to an experiment: factors, scaling, files and pictures."""

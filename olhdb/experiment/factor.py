@@ -1,0 +1,228 @@
+"""An input of the experiment, and the values that it may take."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from olhdb.errors import FactorError
+
+TYPES = ("real", "int", "categorical")
+DISTRIBUTIONS = ("uniform", "normal", "lognormal", "triangular")
+LARGEST_INTEGER = 10**15  # a spreadsheet keeps 15 digits
+DECIMALS = range(-15, 31)
+
+
+@dataclass(frozen=True, repr=False)
+class Factor:
+    """One input of an experiment: a range, a list of values, or a distribution.
+
+        Factor(20, 80, decimals=1, unit="C")     from 20 to 80 inclusive; halves round away from 0
+        Factor(1e-5, 1e-1, log=True)             evenly spaced in the logarithm
+        Factor(1, 3, type="int")                 1, 2 and 3 equally often
+        Factor(values=["steel", "brass"])        each label equally often
+        Factor(distribution="normal", mean=10, sd=2)        `low` and `high` truncate it
+        Factor(distribution="lognormal", mean=0, sd=0.5)    mean and sd of the natural logarithm
+        Factor(0, 10, distribution="triangular", mode=3)
+        Factor(distribution=scipy.stats.gamma(2))           anything with a `ppf`
+
+    Equal bounds, or a single value, make a constant. Raises FactorError.
+    """
+
+    low: float | None = None
+    high: float | None = None
+    _: KW_ONLY
+    log: bool = False
+    decimals: int | None = None
+    type: str | None = None
+    values: Sequence[Any] | None = None
+    distribution: Any = None
+    mean: float | None = None
+    sd: float | None = None
+    mode: float | None = None
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        for name in ("low", "high", "mean", "sd", "mode", "decimals"):
+            if getattr(self, name) is not None:
+                self._set(name, _number(getattr(self, name), name))
+        if not isinstance(self.log, bool | np.bool_):
+            raise FactorError(f"log must be True or False, not {self.log!r}")
+        self._set("log", bool(self.log))
+        self._set("unit", str(self.unit or ""))
+        self._set("type", self.type or ("real" if self.values is None else "categorical"))
+        if self.type not in TYPES:
+            raise FactorError(f"unknown type {self.type!r}; use {', '.join(TYPES)}")
+        self._check_distribution()
+        self._check_decimals()
+        if self.values is not None or self.type == "categorical":
+            self._check_values()
+        else:
+            self._check_bounds()
+
+    @property
+    def constant(self) -> bool:
+        """Whether the factor has one value, and so uses no column of the design."""
+        if self.values is not None:
+            return len(self.values) == 1
+        return self.low is not None and self.low == self.high
+
+    def __repr__(self) -> str:
+        return f"Factor({', '.join(f'{key}={value!r}' for key, value in settings(self).items())})"
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+    def _check_decimals(self) -> None:
+        if self.decimals is None:
+            return
+        if self.decimals not in DECIMALS:
+            raise FactorError(
+                f"decimals must be a whole number from {DECIMALS[0]} to {DECIMALS[-1]}, "
+                f"not {self.decimals}"
+            )
+        self._set("decimals", int(self.decimals))
+        if self.type == "int" and self.decimals:
+            raise FactorError(f"an int factor cannot have {self.decimals} decimals")
+
+    def _check_distribution(self) -> None:
+        kind = self.distribution
+        if isinstance(kind, str) and kind == "uniform":
+            kind = None
+            self._set("distribution", None)
+        named = isinstance(kind, str) and kind in DISTRIBUTIONS
+        if kind is not None and not named and not callable(getattr(kind, "ppf", None)):
+            raise FactorError(f"unknown distribution {kind!r}; use {', '.join(DISTRIBUTIONS)}")
+        if kind is not None and self.log:
+            raise FactorError("give a log scale or a distribution, not both")
+        if kind in ("normal", "lognormal"):
+            if self.mean is None or self.sd is None:
+                raise FactorError(f"a {kind} factor needs mean and sd")
+            if self.sd <= 0:
+                raise FactorError(f"sd must be above 0, not {self.sd}")
+        elif self.mean is not None or self.sd is not None:
+            raise FactorError("mean and sd need the distribution normal or lognormal")
+        if self.mode is not None and kind != "triangular":
+            raise FactorError("mode needs the distribution triangular")
+
+    def _check_values(self) -> None:
+        if self.values is None:
+            raise FactorError("a categorical factor needs values, such as steel|brass")
+        if isinstance(self.values, str | bytes | set | frozenset | Mapping) or not isinstance(
+            self.values, Iterable
+        ):
+            raise FactorError(f"values must be a list, in the order wanted, not {self.values!r}")
+        if (self.low, self.high, self.distribution, self.decimals) != (None,) * 4 or self.log:
+            raise FactorError("values cannot go with bounds, decimals, a scale or a distribution")
+        values = [_value(value, self.type) for value in self.values]
+        if not values:
+            raise FactorError("values is empty")
+        if any(isinstance(value, str) for value in values):
+            values = [str(value) for value in values]  # a column has one type
+        if repeated := [value for value, count in Counter(values).items() if count > 1]:
+            raise FactorError(f"the value {repeated[0]!r} is listed twice")
+        self._set("values", tuple(values))
+
+    def _check_bounds(self) -> None:
+        low, high, kind = self.low, self.high, self.distribution
+        if kind is not None and not isinstance(kind, str):
+            if low is not None or high is not None:
+                raise FactorError("a distribution with a ppf takes no low or high")
+            return
+        for name, bound in (("low", low), ("high", high)):
+            if bound is None:
+                if kind not in ("normal", "lognormal"):
+                    raise FactorError(f"{name} is missing; give low and high, or values")
+            elif self.log and bound <= 0:
+                raise FactorError(f"a log scale needs bounds above 0, and {name} is {bound}")
+            elif kind == "lognormal" and (bound < 0 or (bound == 0 and name == "high")):
+                raise FactorError(f"a lognormal factor is above 0, and {name} is {bound}")
+            elif self.type == "int":
+                self._set(name, _whole(bound, name))
+        if low is None or high is None:
+            return
+        if low > high:
+            raise FactorError(f"the bounds are reversed: low {low} is above high {high}")
+        if self.mode is not None and not low <= self.mode <= high:
+            raise FactorError(f"mode {self.mode} is outside {low} to {high}")
+
+
+def settings(factor: Factor) -> dict[str, Any]:
+    """The arguments that make this factor, without those that are the default."""
+    usual_type = "real" if factor.values is None else "categorical"
+    defaults = {field.name: field.default for field in fields(factor)} | {"type": usual_type}
+    given = {name: getattr(factor, name) for name in defaults}
+    return {name: value for name, value in given.items() if value != defaults[name]}
+
+
+def as_factors(factors: Mapping[str, Any]) -> dict[str, Factor]:
+    """Each name with a Factor, from the short forms that `Design.scale` accepts."""
+    if not isinstance(factors, Mapping):
+        raise FactorError(
+            "factors must map names to ranges, as in {'temp': (20, 80)}; "
+            "for a file, pass olhdb.read_factors(path)"
+        )
+    result = {}
+    for name, given in factors.items():
+        if not isinstance(name, str) or not name.strip():
+            raise FactorError(f"a factor's name must be text, not {name!r}")
+        try:
+            result[name] = _as_factor(given)
+        except FactorError as error:
+            raise FactorError(f"factor {name!r}: {error}") from None
+    return result
+
+
+def _as_factor(given: Any) -> Factor:
+    if isinstance(given, Factor):
+        return given
+    if hasattr(given, "ppf"):
+        return Factor(distribution=given)
+    if isinstance(given, Real | Decimal):
+        constant = _number(given, "a constant")
+        return Factor(constant, constant)
+    if isinstance(given, tuple | list) or (isinstance(given, np.ndarray) and given.ndim == 1):
+        if all(isinstance(item, str | bool | np.bool_) for item in given):
+            return Factor(values=list(given))
+        if len(given) == 2:
+            return Factor(*given)
+    raise FactorError(
+        f"give (low, high), a list of labels or a Factor, not {given!r}; "
+        "for a list of numbers, use Factor(values=...)"
+    )
+
+
+def _number(value: Any, name: str) -> float:
+    """A finite Python number. Whole ones stay integers, so that they print as they were typed."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise FactorError(f"{name} must be a number, not {value!r}")
+    if isinstance(value, Integral) and abs(int(value)) <= LARGEST_INTEGER:
+        return int(value)
+    try:
+        # Through its text, a float32 0.3 stays 0.3.
+        number = float(str(value) if isinstance(value, np.floating) else value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise FactorError(f"{name} must be a finite number, not {number}")
+    return number + 0.0
+
+
+def _whole(number: float, name: str) -> int:
+    if number != int(number) or abs(number) > LARGEST_INTEGER:
+        raise FactorError(f"{name} of an int factor must be whole and within 1e15, not {number}")
+    return int(number)
+
+
+def _value(value: Any, kind: str | None) -> Any:
+    if kind == "categorical" and isinstance(value, str | bool | np.bool_):
+        if isinstance(value, str) and not value.strip():
+            raise FactorError("a label is empty")
+        return str(value) if isinstance(value, str) else bool(value)
+    number = _number(value, "each value")
+    return _whole(number, "each value") if kind == "int" else number

@@ -1,0 +1,1 @@
+"""Reading factor files and designs as people really save them."""

@@ -1,0 +1,98 @@
+"""A file's content as rows of cleaned cells, whatever its format."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from olhdb.errors import OlhdbError
+
+Cell = str | float  # a workbook's numbers stay numbers; an empty cell is ""
+
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u2060\ufeff]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!)")
+_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
+
+
+class NothingFound(OlhdbError):
+    """A sheet holds nothing of the kind that is wanted; another sheet may."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """`line` counts from 1, as an editor or a spreadsheet does. No empty cell ends `cells`."""
+
+    line: int
+    cells: tuple[Cell, ...]
+    after_gap: bool = False
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if 0 <= column < len(self.cells) else ""
+
+    def __str__(self) -> str:
+        text = " ".join(as_text(cell) for cell in self.cells if cell != "")
+        return text if len(text) <= 50 else f"{text[:47]}..."
+
+
+@dataclass
+class Grid:
+    """`delimiter` is None for a workbook. `notes` tell the user what was assumed or left out."""
+
+    source: str
+    delimiter: str | None = None
+    sheet: str | None = None
+    rows: list[Row] = field(default_factory=list)
+    comments: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.source if self.sheet is None else f"{self.source}, sheet {self.sheet!r}"
+
+    def where(self, line: int) -> str:
+        return f"{self.name}, {self.place(line)}"
+
+    def place(self, line: int) -> str:
+        return f"{'line' if self.sheet is None else 'row'} {line}"
+
+    def note_skipped(self, rows: Iterable[Row]) -> None:
+        skipped = [f"{self.place(row.line)} ({row})" for row in rows]
+        if skipped:
+            self.notes.append(f"skipped {listed(skipped)}")
+
+
+def make_rows(lines: Iterable[tuple[int, list[Cell]]]) -> list[Row]:
+    """Rows without the blank ones, and without empty columns at the left."""
+    kept, after_gap = [], False
+    for line, cells in lines:
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            kept.append((line, cells, after_gap))
+        after_gap = not cells
+    margin = min(
+        (next(k for k, x in enumerate(cells) if x != "") for _, cells, _ in kept), default=0
+    )
+    return [Row(line, tuple(cells[margin:]), after_gap) for line, cells, after_gap in kept]
+
+
+def clean(text: str) -> str:
+    """Text without stray spaces, control codes or a guard against formulas."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = re.sub(r"\s*[^\S \u3000]\s*", " ", text)
+    text = text.strip()
+    return _FORMULA_GUARD.sub("", text) if text.startswith("'") else text
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def is_comment(text: str) -> bool:
+    return text.startswith("#") and not _SPREADSHEET_ERROR.match(text)
+
+
+def listed(items: list[str], most: int = 6) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

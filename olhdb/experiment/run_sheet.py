@@ -1,0 +1,149 @@
+"""A design in the user's own units, and what the change of units has cost."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olhdb.errors import FactorError
+from olhdb.experiment.assignment import assign_columns
+from olhdb.experiment.correlation import correlations, rho_max, worst_pair
+from olhdb.experiment.display import distribution_name
+from olhdb.experiment.factor import Factor, as_factors, settings
+from olhdb.experiment.scaling import equal_bins, values_by_level
+from olhdb.experiment.table import Table, about
+from olhdb.metrics import Floats
+
+if TYPE_CHECKING:
+    from olhdb.design import Design
+
+NOTABLE_RISE = 0.01  # in rho_max
+
+
+@dataclass(frozen=True)
+class RunSheet:
+    """`numbers` holds the factors that vary, in the order of `varying`, with labels as numbers."""
+
+    table: Table
+    varying: dict[str, Factor]
+    numbers: Floats
+    summary: str
+    warnings: list[str]
+
+
+def columns_needed(factors: Mapping[str, Factor]) -> int:
+    count = sum(not factor.constant for factor in factors.values())
+    if not count:
+        raise FactorError("no factor varies; give at least one a low below its high")
+    return count
+
+
+def run_sheet(design: "Design", given: Mapping[str, Any], *, midpoints: bool = False) -> RunSheet:
+    factors = as_factors(given)
+    m = columns_needed(factors)
+    if design.m not in (m, len(factors)):
+        raise FactorError(
+            f"the design has {design.m} columns and the factors need {m}; "
+            f"get a {design.n} x {m} design"
+        )
+    values = {name: _values(name, factor, design.n, midpoints) for name, factor in factors.items()}
+    varying = {name: factor for name, factor in factors.items() if not factor.constant}
+    by_level = np.column_stack([_numbers(varying[name], values[name]) for name in varying])
+
+    levels = design.levels[:, :m]
+    coarse = any(map(_is_coarse, varying.values()))
+    order = assign_columns(levels, by_level) if coarse else np.arange(m)
+    rows = levels[:, order] - 1
+    numbers = np.take_along_axis(by_level, rows, axis=0)
+    place = {name: k for k, name in enumerate(varying)}
+    columns = {
+        name: values[name][rows[:, place[name]]] if name in place else values[name]
+        for name in factors
+    }
+
+    matrix = correlations(numbers)
+    written = float(np.abs(matrix).max())
+    in_logs = _rho_max_in_logs(varying, numbers)
+    summary = f"rho_max as written {written:.3g}"
+    if written:
+        summary += " ({} and {})".format(*(list(varying)[k] for k in worst_pair(matrix)))
+    if in_logs is not None:
+        summary += f", {in_logs:.3g} with log factors as logarithms"
+    summary += f"; the catalog's is {design.rho_max:.3g}"
+
+    warnings = [text for name in varying for text in _flaws(name, varying[name], values[name])]
+    if repeats := design.n - len(np.unique(numbers, axis=0)):
+        warnings.append(
+            f"duplicate runs: {repeats} of the {design.n} repeat another; "
+            "use fewer runs or finer factors"
+        )
+    if coarse and (written if in_logs is None else in_logs) > design.rho_max + NOTABLE_RISE:
+        warnings.append(
+            f"rho_max rose from {design.rho_max:.3g} to {written:.3g} in the values written; "
+            "more runs or finer factors lower it"
+        )
+
+    records = [
+        _record(name, factor, int(order[place[name]]) + 1 if name in place else None)
+        for name, factor in factors.items()
+    ]
+    facts = {**about(design), "rho_max": written, "midpoints": bool(midpoints)}
+    return RunSheet(Table(columns, facts, records), varying, numbers, summary, warnings)
+
+
+def is_logarithmic(factor: Factor) -> bool:
+    return factor.log or factor.distribution == "lognormal"
+
+
+def _is_coarse(factor: Factor) -> bool:
+    return factor.decimals is not None or factor.type == "int" or factor.values is not None
+
+
+def _values(name: str, factor: Factor, n: int, midpoints: bool) -> NDArray[Any]:
+    try:
+        return values_by_level(factor, n, midpoints=midpoints)
+    except FactorError as error:
+        raise FactorError(f"factor {name!r}: {error}") from error.__cause__
+
+
+def _numbers(factor: Factor, values: NDArray[Any]) -> Floats:
+    """Labels count as the numbers that they spell, or else as their places in the list."""
+    try:
+        numbers = values.astype(np.float64)
+        if np.isfinite(numbers).all() and len(set(numbers.tolist())) == len(set(values.tolist())):
+            return numbers
+    except ValueError:
+        pass
+    return equal_bins(len(values), len(factor.values or ())).astype(np.float64)
+
+
+def _rho_max_in_logs(varying: Mapping[str, Factor], numbers: Floats) -> float | None:
+    logs = np.array(list(map(is_logarithmic, varying.values()))) & (numbers > 0).all(axis=0)
+    return rho_max(np.log(numbers, out=numbers.copy(), where=logs)) if logs.any() else None
+
+
+def _flaws(name: str, factor: Factor, values: NDArray[Any]) -> Iterator[str]:
+    distinct = len(set(values.tolist()))
+    if factor.values is not None:
+        if distinct < len(factor.values):
+            yield f"factor {name!r} has {len(factor.values)} values, and only {distinct} get a run"
+    elif distinct == 1:
+        yield f"factor {name!r} is {values[0]} in every run; give it more decimals"
+    elif factor.low is not None and values.min() < factor.low:
+        yield f"rounding takes factor {name!r} to {values.min()}, below its low of {factor.low}"
+    elif factor.high is not None and values.max() > factor.high:
+        yield f"rounding takes factor {name!r} to {values.max()}, above its high of {factor.high}"
+
+
+def _record(name: str, factor: Factor, column: int | None) -> dict[str, Any]:
+    """The factor in the words of a factor file."""
+    record = {"name": name, **settings(factor), "design_column": column}
+    if record.pop("log", False):
+        record["scale"] = "log"
+    if factor.values is not None:
+        record["values"] = list(factor.values)
+    if factor.distribution is not None:
+        record["distribution"] = distribution_name(factor.distribution)
+    return record

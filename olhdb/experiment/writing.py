@@ -1,0 +1,181 @@
+"""Writing a table as csv, tsv, json, parquet, xlsx or npy."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from olhdb.errors import OlhdbError
+from olhdb.experiment.destination import FilePath, opened
+from olhdb.experiment.table import Table
+
+FORMATS = ("csv", "tsv", "json", "parquet", "xlsx", "npy")
+BINARY = ("parquet", "xlsx", "npy")
+WORKBOOK_SHEETS = ("runs", "factors", "about")
+EXCEL_COLUMNS = 16_384
+EXCEL_CHARACTERS = 32_767
+CELLS_A_BLOCK = 100_000
+
+_FORMULA = re.compile(r"[=+\-@\t\r]")
+_HARMLESS = re.compile(r"[+-]|[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")  # a lone sign, or a number
+
+
+def choose_format(path: FilePath | None, asked: str | None) -> str:
+    """The format asked for, else that of the file's extension, else csv."""
+    if asked is not None:
+        if asked not in FORMATS:
+            raise OlhdbError(f"unknown format {asked!r}; use {', '.join(FORMATS)}")
+        return str(asked)
+    extension = Path(path or "").suffix.lower().removeprefix(".")
+    if extension in FORMATS:
+        return extension
+    if extension in ("", "txt"):
+        return "csv"
+    raise OlhdbError(
+        f"cannot tell the format of {path}; end its name in .{', .'.join(FORMATS)}, "
+        "or give --format"
+    )
+
+
+def write_table(
+    table: Table, path: FilePath | None, file_format: str | None = None, *, header: bool = True
+) -> list[str]:
+    """Write to a file, or to standard output for None. Returns warnings for the user."""
+    file_format = choose_format(path, file_format)
+    with opened(path) as stream:
+        if file_format in ("csv", "tsv"):
+            return _write_text(table, stream, "," if file_format == "csv" else "\t", header)
+        if file_format == "xlsx":
+            _write_xlsx(table, stream, header)
+        else:
+            writers = {"json": _write_json, "parquet": _write_parquet, "npy": _write_npy}
+            writers[file_format](table, stream)
+    return []
+
+
+def _blocks(table: Table) -> Iterator[Iterator[tuple[Any, ...]]]:
+    """The runs as Python values, a few at a time so that memory stays small."""
+    size = max(1, CELLS_A_BLOCK // len(table.columns))
+    for start in range(0, table.runs, size):
+        parts = (column[start : start + size].tolist() for column in table.columns.values())
+        yield zip(*parts, strict=True)
+
+
+def _write_text(table: Table, stream: BinaryIO, delimiter: str, header: bool) -> list[str]:
+    guarded: dict[str, None] = {}
+
+    def guard(text: str) -> str:
+        if not _FORMULA.match(text) or _HARMLESS.fullmatch(text):
+            return text
+        guarded[text] = None
+        return f"'{text}"
+
+    def write(rows: Any, quoting: Any = csv.QUOTE_MINIMAL) -> None:
+        text = io.StringIO()
+        csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
+        stream.write(text.getvalue().encode())
+
+    labelled = {
+        name: np.array(list(map(guard, column)), dtype=object)
+        for name, column in table.columns.items()
+        if column.dtype == object
+    }
+    # Readers take a bare carriage return for a line's end, and a leading # for a comment.
+    texts = {*table.columns, *(label for column in labelled.values() for label in column)}
+    risky = any("\r" in text or text.startswith("#") for text in texts)
+    quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+    if header:
+        write([map(guard, table.columns)], quoting)
+    for block in _blocks(Table(table.columns | labelled, table.about)):
+        write(block, quoting)
+    return [
+        f"{text!r} is written with a ' before it, lest a spreadsheet run it as a formula; "
+        "xlsx, json and parquet keep it unchanged"
+        for text in guarded
+    ]
+
+
+def _write_json(table: Table, stream: BinaryIO) -> None:
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    facts = "".join(f" {encode(key)}: {encode(value)},\n" for key, value in table.metadata.items())
+    stream.write(f'{{\n{facts} "runs": ['.encode())
+    for place, block in enumerate(_blocks(table)):
+        runs = (encode(dict(zip(table.columns, run, strict=True))) for run in block)
+        stream.write(((",\n  " if place else "\n  ") + ",\n  ".join(runs)).encode())
+    stream.write(b"\n ]\n}\n")
+
+
+def _write_parquet(table: Table, stream: BinaryIO) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    content = pa.table(table.columns, metadata={"olhdb": json.dumps(table.metadata)})
+    sink = pa.BufferOutputStream()
+    pq.write_table(content, sink, write_page_checksum=True)
+    stream.write(sink.getvalue())
+
+
+def _write_npy(table: Table, stream: BinaryIO) -> None:
+    columns = list(table.columns.values())
+    if any(column.dtype == object for column in columns):  # a matrix would need pickle for these
+        typed = [column.astype(str) if column.dtype == object else column for column in columns]
+        kinds = [(name, column.dtype) for name, column in zip(table.columns, typed, strict=True)]
+        array = np.asarray(np.rec.fromarrays(typed, dtype=kinds))
+    else:
+        array = np.column_stack(columns)
+    content = io.BytesIO()  # np.save cannot write to a pipe
+    np.save(content, array, allow_pickle=False)
+    stream.write(content.getbuffer())
+
+
+def _write_xlsx(table: Table, stream: BinaryIO, header: bool) -> None:
+    import xlsxwriter
+
+    if len(table.columns) > EXCEL_COLUMNS:
+        raise OlhdbError(f"a sheet holds {EXCEL_COLUMNS:,} columns; write csv or parquet")
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+        runs, factors, about = map(book.add_worksheet, WORKBOOK_SHEETS)
+        bold = book.add_format({"bold": True})
+        if header:
+            _put_header(runs, list(table.columns), bold)
+        for row, run in enumerate((run for block in _blocks(table) for run in block), header):
+            _put_row(runs, row, run)
+
+        records = table.metadata["factors"]
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        keys.sort(key=lambda key: key == "design_column")
+        _put_header(factors, keys, bold)
+        for row, record in enumerate(records, start=1):
+            _put_row(factors, row, [record.get(key) for key in keys])
+
+        about.set_column(0, 1, 28)
+        for row, fact in enumerate(table.about.items()):
+            _put_row(about, row, fact)
+    stream.write(content.getbuffer())
+
+
+def _put_header(sheet: Any, names: list[str], style: Any) -> None:
+    for column, name in enumerate(names):
+        sheet.set_column(column, column, min(max(len(name) + 2, 12), 50))
+    sheet.freeze_panes(1, 0)
+    _put_row(sheet, 0, names, style)
+
+
+def _put_row(sheet: Any, row: int, cells: Any, style: Any = None) -> None:
+    for column, cell in enumerate(cells):
+        if isinstance(cell, list):
+            cell = "|".join(map(str, cell)) + "|" * (len(cell) == 1)
+        if not isinstance(cell, str):
+            sheet.write(row, column, cell)
+        elif len(cell) > EXCEL_CHARACTERS:
+            raise OlhdbError(f"{cell[:20]!r}... is too long for a cell; write csv or parquet")
+        elif cell.startswith("<r>") and cell.endswith("</r>"):  # XlsxWriter would take it for XML
+            sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:])
+        else:
+            sheet.write_string(row, column, cell, style)  # never a formula, a link or a number
