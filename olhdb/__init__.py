@@ -9,14 +9,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from olhdb.api import by_id, get, list_designs, schema, show, smallest, sql
+from olhdb.api import by_id, check, get, list_designs, schema, show, smallest, sql
 from olhdb.catalog import Catalog
 from olhdb.design import Design
 from olhdb.errors import CatalogError, ConstructionError, FactorError, NoSuchDesign, OlhdbError
 from olhdb.recipe import Recipe
 
 if TYPE_CHECKING:
-    from olhdb.checking import CheckReport, check
+    from olhdb.checking import CheckReport
     from olhdb.engine import OrthogonalLatinHypercube
     from olhdb.experiment.factor import Factor
     from olhdb.experiment.reading.factor_file import read_factors
@@ -49,7 +49,6 @@ _LAZY: dict[str, str] = {
     "CheckReport": "olhdb.checking",
     "Factor": "olhdb.experiment.factor",
     "OrthogonalLatinHypercube": "olhdb.engine",
-    "check": "olhdb.checking",
     "read_factors": "olhdb.experiment.reading.factor_file",
 }
 

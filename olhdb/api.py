@@ -10,6 +10,8 @@ from olhdb.lookup.listing import Bounds
 if TYPE_CHECKING:
     import pandas as pd
 
+    from olhdb.checking import CheckReport
+
 
 def get(
     runs: SupportsIndex,
@@ -95,3 +97,22 @@ def sql(
 def schema() -> str:
     """The CREATE statements of the index."""
     return Catalog().schema()
+
+
+def check(
+    design: Any,
+    *,
+    run_column: bool | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> "CheckReport":
+    """Whether a design is Latin and orthogonal, its metrics, and the catalog's of that size.
+
+    `design` is a matrix, a DataFrame or the path of a file, with a row for each run, in any
+    units. `run_column` says whether the first column numbers the runs; by default that is
+    judged, and noted in the report. The other options are those of `read_factors`.
+    """
+    return Catalog().check(
+        design, run_column=run_column, sheet=sheet, encoding=encoding, decimal=decimal
+    )

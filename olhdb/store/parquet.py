@@ -52,7 +52,7 @@ class DesignFile:
         if not self.path.is_file():
             raise CatalogError(f"{self.path} is missing. {REPAIR}")
         try:
-            # Arrow's own allocator would take longer to start than the whole lookup takes.
+            # Arrow's own allocator maps huge pages, which can take longer than the lookup.
             self._file = pq.ParquetReader(pa.system_memory_pool())
             content = pa.BufferReader(self.path.read_bytes())
             self._file.open(content, pre_buffer=False, page_checksum_verification=True)

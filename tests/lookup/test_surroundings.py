@@ -89,7 +89,7 @@ def test_a_lookup_loads_no_heavy_library(small_catalog):
     [
         ("smallest 3", 0, "x1,x2,x3\n", "7 x 3, orthogonal"),
         ("smallest 0", 1, "", "least that works is 1"),
-        ("smallest 2.5", 2, "", "2.5"),
+        ("smallest 2.5", 2, "", "FACTORS"),
         ("list --runs 16 --factors 12- --orthogonal", 0, "\n16x12-", ""),
         ("list --runs 21", 0, "id,n,m", "no stored design"),
         ("list --runs 9-3", 2, "", "rising range"),
