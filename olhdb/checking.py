@@ -159,10 +159,14 @@ def _factors(columns: Columns, run_column: bool | None) -> tuple[Floats, list[st
 
 def _is_latin(values: Floats, even: Any, names: list[str], notes: list[str]) -> bool:
     flaws = []
+    levels = values[:, even.argmax()]
     for k in np.flatnonzero(~even):
         count = len(np.unique(values[:, k]))
         if count < len(values):
             flaws.append(f"{names[k]!r} has only {count} different values")
+        elif even.any() and len(values) > 4 and len(np.setdiff1d(values[:, k], levels)) == 1:
+            stray = np.setdiff1d(values[:, k], levels)[0]  # a slip, though it may fit its cell
+            flaws.append(f"{names[k]!r} has {stray:g}, which is not one of the levels")
         elif not spacing.is_stratified(values[:, k]):
             flaws.append(f"{names[k]!r} does not have one value in each of {count} cells")
     if flaws:

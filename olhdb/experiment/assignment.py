@@ -10,7 +10,8 @@ from olhdb.metrics import Floats, Levels
 
 EVERY_ORDER_UP_TO = 8  # factors
 MOST_STEPS = 1000
-MOST_WORK = 10**9  # steps times n m^2: effort is not counted in seconds, so the result repeats
+MOST_WORK = 2 * 10**9  # effort is not counted in seconds, so that the result repeats
+COST_OF_A_CELL = 60  # to gather it, in multiplications
 WORTHWHILE = 0.001  # a smaller gain in rho_max does not justify leaving the plain order
 UNIT = 2.0**20  # whole numbers this small multiply exactly, in whatever order BLAS adds them
 
@@ -24,7 +25,7 @@ def assign_columns(levels: Levels, values: Floats) -> Order:
     """
     n, m = levels.shape
     plain = np.arange(m)
-    steps = min(MOST_STEPS, MOST_WORK // (n * m * m))
+    steps = min(MOST_STEPS, MOST_WORK // (n * m * (m + COST_OF_A_CELL)))
     if m < 2 or not steps:
         return plain
     rows, scores = levels - 1, np.rint(standardised(values) * UNIT)

@@ -24,6 +24,7 @@ MOST_IN_MATRIX = 7  # factors; more would leave panels too small to read
 MOST_WITH_FIGURES = 10
 MOST_TICKS = 25
 LONGEST_NAME = 16
+LARGEST_DOT = 30  # runs
 FAINTEST_SCALE = 0.1  # so that a negligible correlation never looks alarming
 INK = "#1f4e79"
 
@@ -65,18 +66,18 @@ def _draw(figure: "Figure", design: "Design", sheet: RunSheet | None) -> "Figure
     shown = _factors_to_show(values, matrix)
 
     kind = "orthogonal" if design.orthogonal else "nearly orthogonal"
+    kind += " before scaling" if sheet else ""
     figure.suptitle(f"{design.id[:60]}: {n} runs, {m} factor{'s' * (m > 1)}, {kind}")
     halves = figure.add_gridspec(1, 2)
     left, right = (figure.add_subfigure(halves[k]) for k in (0, 1))
     scales = [_scale(sheet, k, values[:, k]) for k in shown]
     _scatter_matrix(left, values[:, shown], [names[k] for k in shown], scales)
     if len(shown) < m:
-        pairs = "the most correlated pair, " if matrix.any() else ""
         left.suptitle(
-            f"{len(shown)} of {m} factors: {pairs}the most X- or O-shaped pair, the first"
+            f"{len(shown)} of {m} factors: the worst-looking pairs, and the first few", fontsize=11
         )
     else:
-        left.suptitle("Every pair of factors" if m > 1 else "The factor, run by run")
+        left.suptitle("Every pair of factors" if m > 1 else "The factor, run by run", fontsize=11)
     _heat_map(right, matrix, names, "Correlations" + (" as written" if sheet else ""))
     return figure
 
@@ -116,7 +117,10 @@ def _scatter_matrix(
     area = float(np.clip(12_000 / (n * (m - 1) ** 1.5), 0.3, 36))
     for across, up in combinations(range(m), 2):
         axes = panel.add_subplot(grid[up - 1, across])
-        axes.scatter(*values[:, [across, up]].T, s=area, c=INK, linewidths=0, rasterized=n > 1000)
+        points, runs = np.unique(values[:, [across, up]], axis=0, return_counts=True)
+        areas = area * np.minimum(runs, LARGEST_DOT)  # coarse factors put several runs on a point
+        axes.scatter(*points.T, s=areas, c=INK, linewidths=0, rasterized=len(points) > 1000)
+        axes.margins(0.08)
         axes.set(xscale=scales[across][0], yscale=scales[up][0], xticks=[], yticks=[])
         axes.minorticks_off()
         for axis, k, outer in ((axes.xaxis, across, up == m - 1), (axes.yaxis, up, across == 0)):
@@ -154,7 +158,7 @@ def _heat_map(panel: Any, matrix: Floats, names: list[str], title: str) -> None:
         title += f": rho_max {largest:.3g}, {first} and {second}"
     elif m > 1:
         title += f": 0 for {'the one pair' if m == 2 else f'all {m * (m - 1) // 2:,} pairs'}"
-    panel.suptitle(title, parse_math=False)
+    panel.suptitle(title, fontsize=11, parse_math=False)
 
 
 def _short(name: str, longest: int = LONGEST_NAME) -> str:

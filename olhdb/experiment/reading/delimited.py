@@ -12,6 +12,7 @@ from olhdb.experiment.reading.words import is_header, is_keyword
 
 DELIMITERS = ("\t", ";", ",", " ")  # in the order that wins a tie
 LINES_SAMPLED = 60
+CHARACTERS_SAMPLED = 2000
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(#.*)|(\S+)')
@@ -44,9 +45,12 @@ def _find_delimiter(lines: Lines) -> str:
     scores: dict[str, float] = {}
     for delimiter in DELIMITERS:
         rows = []
-        for line in filled[:LINES_SAMPLED]:
+        for number, line in filled[:LINES_SAMPLED]:
             try:
-                rows += [cells for _, cells in _records([line], delimiter, [])]
+                rows += [
+                    cells
+                    for _, cells in _records([(number, line[:CHARACTERS_SAMPLED])], delimiter, [])
+                ]
             except csv.Error:
                 continue
         if any(map(is_header, rows)) and (delimiter != " " or not any(scores.values())):

@@ -188,6 +188,10 @@ def _header_and_runs(grid: Grid) -> tuple[Row | None, list[Row]]:
     header = max(wide[-3:], key=lambda row: len(set(row.cells) - {""}), default=None)
     if header and len(header.cells) == 1 < filled:
         header = None
+    if header is None:  # numpy.savetxt writes its header as a comment
+        above = (row for row in grid.comments if row.line == runs[0].line - 1)
+        fitting = (row for row in above if len(row.cells) == len(runs[0].cells))
+        header = next((row for row in fitting if not _count_numbers(row.cells)), None)
     grid.note_skipped(row for row in rows[:start] if row is not header)
     return header, runs
 

@@ -12,6 +12,7 @@ from olhdb.experiment.reading.grid import Grid, as_text
 from olhdb.experiment.reading.numbers import Numbers, is_number
 
 MOST_FACTORS = 10_000
+PLACEHOLDERS = ("-", "\N{EN DASH}", "\N{EM DASH}", "NA", "N/A", "n/a")  # for "does not apply"
 NUMERIC = ("low", "high", "decimals", "mean", "sd", "mode")
 
 
@@ -25,7 +26,12 @@ class Entry:
 
     @classmethod
     def of(cls, line: int, cells: Mapping[str, Any], salib: bool = False) -> "Entry":
-        return cls(line, {role: cell for role, cell in cells.items() if cell != ""}, salib)
+        filled = {
+            role: cell
+            for role, cell in cells.items()
+            if cell != "" and (role in ("name", "unit") or cell not in PLACEHOLDERS)
+        }
+        return cls(line, filled, salib)
 
 
 def check_count(count: int, source: str) -> None:
@@ -75,6 +81,8 @@ def _factor(entry: Entry, numbers: Numbers, grid: Grid) -> Factor:
     if shape and given.keys() - {"decimals"} == {"low", "high"}:
         _reinterpret_bounds(given, entry, shape)
     if "values" in cells:
+        if kind != "real":  # a column of decimals is often filled all the way down
+            given.pop("decimals", None)
         given["values"] = _values(cells["values"], kind, numbers, grid)
     return Factor(
         **given,

@@ -10,7 +10,7 @@ from olhdb.experiment.factor import Factor
 from olhdb.experiment.reading import workbook
 from olhdb.experiment.reading.decoding import decode
 from olhdb.experiment.reading.delimited import split_text
-from olhdb.experiment.reading.entries import MOST_FACTORS, make_factors
+from olhdb.experiment.reading.entries import MOST_FACTORS, check_count, make_factors
 from olhdb.experiment.reading.grid import Grid, listed
 from olhdb.experiment.reading.json_factors import is_json, json_entries
 from olhdb.experiment.reading.labelled import beside_labels, under_header
@@ -89,6 +89,8 @@ def _read(
 
 
 def _from_grid(grid: Grid, layout: str | None, decimal: str | None) -> dict[str, Factor]:
+    if (extent := max([len(grid.rows), *(len(row.cells) for row in grid.rows)])) > MOST_LINES:
+        check_count(extent, grid.name)
     entries = None
     if layout not in ("doepy", "nps"):
         entries = under_header(grid, salib=layout == "salib")

@@ -90,7 +90,8 @@ def as_text(cell: Cell) -> str:
 
 
 def is_comment(text: str) -> bool:
-    return text.startswith("#") and not _SPREADSHEET_ERROR.match(text)
+    """Whether text starts with #, and is neither an error nor a name like `# of pumps`."""
+    return text.startswith("#") and not (_SPREADSHEET_ERROR.match(text) or text.startswith("# of "))
 
 
 def listed(items: list[str], most: int = 6) -> str:

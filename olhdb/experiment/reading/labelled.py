@@ -33,11 +33,12 @@ def under_header(grid: Grid, salib: bool) -> list[Entry] | None:
         grid.notes.append(f"ignored the column{'s' * (len(ignored) > 1)} {listed(ignored, 12)}")
 
     entries, skipped = [], []
+    end = _footnotes_start(grid, header, columns)
     for row in grid.rows:
         if row.line <= header.line:
             continue
         cells = {name: row.cell(column) for name, column in columns.items()}
-        if row.cells == header.cells or _is_remark(cells):
+        if row.cells == header.cells or row.line >= end or _is_remark(cells):
             skipped.append(row)
         else:
             _refuse_overflow(grid, row, header, columns)
@@ -114,6 +115,19 @@ def _roles(labels: Iterable[tuple[int, Cell]], where: str) -> dict[str, int]:
             )
         places[meaning] = rivals[0][0]
     return places
+
+
+def _footnotes_start(grid: Grid, header: Row, columns: dict[str, int]) -> int:
+    """The line of a sentence that stands apart below the table, else one past the end."""
+    start = grid.rows[-1].line + 1
+    for row in reversed(grid.rows):
+        has_values = row.cell(columns.get("values", -1)) != ""
+        if row.line <= header.line or has_values or any(map(is_number, row.cells)):
+            break
+        first = as_text(row.cells[0])
+        if row.after_gap and (":" in first or first.endswith(".") or word(first) == "notes"):
+            start = row.line
+    return start
 
 
 def _is_remark(cells: dict[str, Cell]) -> bool:

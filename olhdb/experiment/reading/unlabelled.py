@@ -70,19 +70,21 @@ def _salib(grid: Grid, start: int, layout: str | None) -> list[Entry]:
 
 def _require_title(grid: Grid, above: list[Row], first: Row, layout: str | None) -> None:
     """Refuse to skip what may be a mistyped factor, or a header that gives other meanings."""
-    if not above or first.after_gap:
-        return
+    spaced, apart = grid.delimiter == " ", first.after_gap
     for row in reversed(above):
-        if _is_broken_factor(row):
+        like_first = len(row.cells) == len(first.cells)
+        ends_in_bounds = len(row.cells) > 2 and all(map(is_number, row.cells[-2:]))
+        if ends_in_bounds or (_is_broken_factor(row) and (like_first or not apart)):
             raise OlhdbError(
                 f"{grid.where(row.line)}, factor {row.cells[0]!r}: a name must be followed by two "
-                f"numbers ({row}); if this is a title, start it with #"
+                f"numbers ({row}); put quotes around a name with spaces, or # before a title"
             )
-        if row.after_gap:
-            break
+        apart = apart or row.after_gap
+    if not above or layout is not None:
+        return
     last = above[-1]
-    is_sentence = grid.delimiter == " " and len(last.cells) != len(first.cells)
-    if layout is None and len(last.cells) > 2 and not is_sentence:
+    may_be_title = spaced or first.after_gap
+    if len(last.cells) == len(first.cells) or (len(last.cells) > 2 and not may_be_title):
         raise NothingFound(
             f"{grid.where(last.line)}: the header ({last}) does not say which columns are name, "
             f"low and high; rename them, or give --layout salib if they come in that order; "

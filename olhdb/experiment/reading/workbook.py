@@ -16,6 +16,7 @@ ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which calamine allocates
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})([0-9]{1,9})"[^<>]*(?<!/)>')
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]*?\b)t="e"')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -31,6 +32,7 @@ def read_sheets(
     with _explaining(source):
         if content.startswith(ZIP):
             _check_unpacked_size(content, source, most_bytes)
+            content = _with_errors_as_text(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         if sheet is None:
@@ -74,6 +76,19 @@ def _check_unpacked_size(content: bytes, source: str, most_bytes: int) -> None:
                     f"{source} has a sheet that spans more than {MOST_CELLS:,} cells; "
                     "delete stray cells far from the table"
                 )
+
+
+def _with_errors_as_text(content: bytes) -> bytes:
+    """Calamine gives an empty cell for #REF!, which would quietly drop a setting."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    if not any(map(_ERROR_CELL.search, parts.values())):
+        return content
+    repacked = io.BytesIO()
+    with zipfile.ZipFile(repacked, "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, _ERROR_CELL.sub(rb'\1t="str"', xml))
+    return repacked.getvalue()
 
 
 def _span(xml: bytes) -> int:
