@@ -3,17 +3,17 @@
 import hashlib
 import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from olhdb.bundle.csv_copies import csv_copies
 from olhdb.bundle.instructions import instructions
 from olhdb.bundle.wheels import WheelRequest, collect_wheels
 from olhdb.errors import OlhdbError
+from olhdb.experiment.destination import opened
 from olhdb.progress import Progress, silently
-from olhdb.store.files import move_into_place
 from olhdb.store.layout import MANIFEST
 from olhdb.store.subset import copy_catalog
 
@@ -28,6 +28,7 @@ class Summary(NamedTuple):
     least_runs: int
     most_runs: int
     wheels: int
+    size: int
 
 
 def write_bundle(
@@ -38,27 +39,25 @@ def write_bundle(
     with_csv: bool = False,
     wheels: WheelRequest | None = None,
     progress: Progress = silently,
+    announce: Callable[[str], None] = lambda message: None,
 ) -> Summary:
     """Write the archive `out` whole, or leave what was there. Every design's hash is checked."""
-    if out.suffix.lower() != ".zip" or out.is_dir():
+    if out.suffix.lower() != ".zip":
         raise OlhdbError(f"a bundle is a zip file: name one such as lab.zip, not {out}")
-    if not out.parent.is_dir():
-        raise OlhdbError(f"cannot write {out}: there is no folder {out.parent}")
-    # The scratch folder stands beside `out`, so that one rename finishes the archive.
-    with tempfile.TemporaryDirectory(prefix=".olhdb-bundle-", dir=out.parent) as name:
-        scratch = Path(name).resolve()
+    with opened(out) as stream, tempfile.TemporaryDirectory(prefix="olhdb-") as name:
+        scratch = Path(name)
         contents = copy_catalog(catalog, scratch / "catalog", run_sizes)
-        wheel_files = collect_wheels(wheels, scratch, progress) if wheels else []
+        wheel_files = collect_wheels(wheels, scratch, announce) if wheels else []
         members = chain(
             [("README.txt", instructions(contents, with_csv, wheels).encode())],
             _files_under(scratch, "catalog"),
             csv_copies(contents, progress) if with_csv else [],
             ((f"wheels/{path.name}", path.read_bytes()) for path in wheel_files),
         )
-        _write_zip(scratch / "bundle.zip", members)
-        move_into_place(scratch / "bundle.zip", out)
+        _write_zip(stream, members)
+        size = stream.tell()
     served = [row.n for row in contents.run_sizes]
-    return Summary(len(contents.designs), min(served), max(served), len(wheel_files))
+    return Summary(len(contents.designs), min(served), max(served), len(wheel_files), size)
 
 
 def _files_under(root: Path, folder: str) -> Iterator[tuple[str, bytes]]:
@@ -67,9 +66,9 @@ def _files_under(root: Path, folder: str) -> Iterator[tuple[str, bytes]]:
         yield name, (root / name).read_bytes()
 
 
-def _write_zip(path: Path, members: Iterable[tuple[str, bytes]]) -> None:
+def _write_zip(stream: BinaryIO, members: Iterable[tuple[str, bytes]]) -> None:
     sums = []
-    with zipfile.ZipFile(path, "w") as archive:
+    with zipfile.ZipFile(stream, "w") as archive:
         for name, content in members:
             archive.writestr(_entry(name), content)
             sums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")

@@ -13,7 +13,7 @@ import sys
 import tempfile
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from email import message_from_bytes
 from pathlib import Path
@@ -27,7 +27,6 @@ from packaging.version import Version
 
 from olhdb.bundle.target import Target
 from olhdb.errors import OlhdbError
-from olhdb.progress import Progress, silently
 
 PROJECT = "olhdb"
 _CHECKOUT = Path(__file__).resolve().parents[2]
@@ -76,7 +75,7 @@ class _Wheel:
 
 
 def collect_wheels(
-    request: WheelRequest, scratch: Path, progress: Progress = silently
+    request: WheelRequest, scratch: Path, announce: Callable[[str], None] = lambda message: None
 ) -> list[Path]:
     """Every wheel that an installation on the target needs, fetched into `scratch`."""
     own = _own_wheel(request.source or _find_source(), scratch)
@@ -101,8 +100,8 @@ def collect_wheels(
                 "a constraints file, and name it in the variable PIP_CONSTRAINT."
             )
         asked.append(lacking)
-        for batch in progress([lacking], f"Fetching wheels, round {len(asked)}"):
-            chosen |= {wheel.name: wheel for wheel in _download(batch, request.target, scratch)}
+        announce(f"Fetching {' '.join(lacking)}")
+        chosen |= {wheel.name: wheel for wheel in _download(lacking, request.target, scratch)}
 
 
 def _requirements(
@@ -122,11 +121,11 @@ def _requirements(
                     waiting += chosen[name].needs(extra, request.target)
 
 
-def _download(requirements: Iterable[str], target: Target, scratch: Path) -> list[_Wheel]:
+def _download(requirements: Sequence[str], target: Target, scratch: Path) -> list[_Wheel]:
     folder = Path(tempfile.mkdtemp(dir=scratch))
     _pip(
         ["download", "--only-binary=:all:", f"--dest={folder}", *target.pip_options()],
-        list(requirements),
+        requirements,
         f"pip could not fetch the wheels for {target}. Run this where a package index is "
         "reachable, or state another --python-version or --platform.",
     )

@@ -75,9 +75,10 @@ def bundle(
         with_csv=csv,
         wheels=request,
         progress=on_stderr,
+        announce=say,
     )
     carried = f", {summary.wheels} wheels ({request.target})" if request else ""
     say(
         f"{out}: {summary.designs} designs for {summary.least_runs} to {summary.most_runs} runs"
-        f"{carried}, {out.stat().st_size / 1e6:.1f} MB"
+        f"{carried}, {summary.size / 1e6:.1f} MB"
     )

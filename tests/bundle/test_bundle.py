@@ -171,7 +171,7 @@ def refused(catalog, *arguments):
     ("arguments", "status", "message"),
     [
         ("lab.tar.gz", 1, "a bundle is a zip file"),
-        ("absent/lab.zip", 1, "no folder absent"),
+        ("absent/lab.zip", 1, "folder absent does not exist"),
         ("lab.zip --runs 400-500", 1, "no design with 400 to 500 runs"),
         ("lab.zip --runs 9-8", 2, "rising range"),
         ("lab.zip --platform windows", 2, "need --wheels"),
