@@ -118,7 +118,7 @@ def test_every_link_leads_somewhere(page):
         target = page.parent / path if path else page
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(f"{path}#{anchor}")
-    assert broken == []
+    assert not broken, " ".join(broken)
 
 
 def prose(page):

@@ -37,11 +37,19 @@ HEAVY = {
 NETWORK = {"ftplib", "http", "httpx", "requests", "smtplib", "socket", "ssl", "urllib3", "xmlrpc"}
 
 
+def running_nodes(node):
+    """All of a syntax tree but what only a type checker reads."""
+    yield node
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from running_nodes(child)
+
+
 def imports():
-    """Every import in the package, those in functions and for type checkers too."""
+    """Every import that can run in the package, those inside functions too."""
     for path in sorted(PACKAGE.rglob("*.py")):
         name = path.relative_to(PACKAGE).as_posix()
-        for node in ast.walk(ast.parse(path.read_bytes())):
+        for node in running_nodes(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
                 yield from ((name, alias.name) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -62,7 +70,7 @@ def test_imports_point_down():
         own = file.partition("/")[0].removesuffix(".py")
         if top == "olhdb" and part != own and DEPTH[part] <= DEPTH[own]:
             upward.append(f"{file} imports {imported}")
-    assert upward == []
+    assert not upward, "\n".join(upward)
 
 
 def test_nothing_imports_a_network_client():
