@@ -4,12 +4,11 @@ import math
 import os
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from olhdb import metrics
-from olhdb.catalog import Catalog
 from olhdb.design import Design
 from olhdb.errors import NoSuchDesign, OlhdbError
 from olhdb.experiment import correlation, spacing
@@ -18,6 +17,9 @@ from olhdb.experiment.reading.design_file import Columns, from_memory, read_desi
 from olhdb.experiment.reading.grid import listed
 from olhdb.experiment.run_numbers import find_run_columns
 from olhdb.metrics import Floats
+
+if TYPE_CHECKING:
+    from olhdb.catalog import Catalog
 
 MOST_WORK_ON_SPREAD = 2 * 10**10  # n^2 m
 
@@ -67,11 +69,11 @@ class CheckReport:
 def check(
     design: Any,
     *,
+    catalog: "Catalog",
     run_column: bool | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    catalog: Catalog | None = None,
 ) -> CheckReport:
     """Whether a design is Latin and orthogonal, its metrics, and the catalog's of that size.
 
@@ -113,7 +115,7 @@ def check(
         notes.append("the design is too large to measure its spread")
     midpoints: Any = ranks  # the measures of spread take tied ranks as they are
     pair = correlation.worst_pair(matrix)
-    rival = _catalog_design(catalog or Catalog(), n, m, notes)
+    rival = _catalog_design(catalog, n, m, notes)
     return CheckReport(
         source=columns.source,
         names=tuple(names),
@@ -194,7 +196,7 @@ def _exact_orders(values: Floats) -> tuple[bool, bool]:
     return True, m == 1 or not any(((x * x[:, [k]]).T @ x).any() for k in range(m))
 
 
-def _catalog_design(catalog: Catalog, n: int, m: int, notes: list[str]) -> Design | None:
+def _catalog_design(catalog: "Catalog", n: int, m: int, notes: list[str]) -> Design | None:
     try:
         return catalog.get(n, m)
     except NoSuchDesign as refusal:

@@ -58,6 +58,11 @@ def write_table(
     return []
 
 
+def looks_like_formula(text: str) -> bool:
+    """Whether a spreadsheet could run this text when it opens a CSV file."""
+    return bool(_FORMULA.match(text)) and not _HARMLESS.fullmatch(text)
+
+
 def _blocks(table: Table) -> Iterator[Iterator[tuple[Any, ...]]]:
     """The runs as Python values, a few at a time so that memory stays small."""
     size = max(1, CELLS_A_BLOCK // len(table.columns))
@@ -70,7 +75,7 @@ def _write_text(table: Table, stream: BinaryIO, delimiter: str, header: bool) ->
     guarded: dict[str, None] = {}
 
     def guard(text: str) -> str:
-        if not _FORMULA.match(text) or _HARMLESS.fullmatch(text):
+        if not looks_like_formula(text):
             return text
         guarded[text] = None
         return f"'{text}"
