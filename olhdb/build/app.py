@@ -5,23 +5,17 @@ from typing import Annotated
 
 import typer
 
-from olhdb.console import new_app, parse_range, say
+from olhdb.build.options import default_folder, run_sizes
+from olhdb.build.search_command import search
+from olhdb.console import new_app, say
 from olhdb.progress import on_stderr
-from olhdb.store import layout
 
 app = new_app("Rebuild every derived design and the index, folding in pending finds.")
+app.command()(search)
 
 
 def main() -> None:
     app()
-
-
-def default_folder() -> Path:
-    """The catalog of a checkout. An installed olhdb's catalog is not for writing."""
-    folder = layout.shipped("catalog")
-    if folder.name != "catalog":
-        raise typer.BadParameter("name the folder to build in", param_hint="--out")
-    return folder
 
 
 @app.callback(invoke_without_command=True)
@@ -50,29 +44,5 @@ def rebuild(
     from olhdb.build.builder import build
 
     folder = out or default_folder()
-    sizes = None if runs is None else _run_sizes(runs)
-    report = build(folder, run_sizes=sizes, fresh=fresh, progress=on_stderr)
-    finds = f"; finds: {report.finds_kept} kept, {report.finds_dropped} dropped as no better"
-    say(
-        f"{folder}: {report.designs} designs for {report.run_sizes} run sizes, "
-        f"version {report.data_version}{'' if report.changed else ', unchanged'}"
-        f"{finds if report.finds_kept or report.finds_dropped else ''}"
-    )
-
-
-def _run_sizes(text: str) -> set[int]:
-    from olhdb.assembly import MAX_RUNS
-    from olhdb.build.planner import RUN_SIZES
-
-    sizes: set[int] = set()
-    for part in text.split(","):
-        if part.strip() == "standard":
-            sizes.update(RUN_SIZES)
-            continue
-        low, high = parse_range(part, "--runs")
-        if low is None or high is None or low < 2 or high > MAX_RUNS:
-            raise typer.BadParameter(
-                f"{part!r} needs both ends, between 2 and {MAX_RUNS}", param_hint="--runs"
-            )
-        sizes.update(range(low, high + 1))
-    return sizes
+    sizes = None if runs is None else run_sizes(runs)
+    say(build(folder, run_sizes=sizes, fresh=fresh, progress=on_stderr).summary(folder))

@@ -37,6 +37,14 @@ class Report:
     changed: bool
     data_version: str
 
+    def summary(self, folder: Path) -> str:
+        finds = f"; finds: {self.finds_kept} kept, {self.finds_dropped} dropped as no better"
+        return (
+            f"{folder}: {self.designs} designs for {self.run_sizes} run sizes, "
+            f"version {self.data_version}{'' if self.changed else ', unchanged'}"
+            f"{finds if self.finds_kept or self.finds_dropped else ''}"
+        )
+
 
 def build(
     out: str | os.PathLike[str],

@@ -37,7 +37,9 @@ def group_of(sequences: Integers, group: Sequence[int] | None) -> tuple[int, ...
     if not 1 <= q <= MOST_ORDER:
         raise ConstructionError(f"A sequence needs 1 to {MOST_ORDER} entries, not {q}.")
     if not orders or prod(orders) != q or min(orders) < 1:
-        raise ConstructionError(f"Sequences of {q} entries need a group of order {q}, not {orders}.")
+        raise ConstructionError(
+            f"Sequences of {q} entries need a group of order {q}, not {orders}."
+        )
     return orders
 
 
@@ -69,7 +71,7 @@ def over_core(
     design = np.vstack([*arrays, np.repeat(core, q, axis=1), np.kron(alternating_core, signs)])
     n = len(design)
     centred = design / (2 - n % 2)
-    if np.any(np.sort(centred, axis=0).T != np.arange(n) - (n - 1) / 2):
+    if np.any(np.arange(n) - (n - 1) / 2 != np.sort(centred, axis=0).T):
         raise ConstructionError(
             f"The sequences and the core do not give every column each of the {n} levels once."
         )

@@ -1,0 +1,166 @@
+"""Drafts for Kharaghani's array: twice the columns of four sequences, for the same conditions.
+
+The sequences must be amicable in pairs. Most are skew, x[q - 1 - g] = -x[g], which also makes
+every column Latin. But a skew sequence sums to zero, and then the sum condition needs q to divide a
+column's sum of squares. Two other kinds mend that: a skew sequence plus a constant, and a linked
+pair, of which one is a linear function of the other. Each sequence of these has two singles.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from olhdb.constructions.kharaghani import PATTERN
+from olhdb.search.exact.parts import Integers
+from olhdb.search.random_stream import Stream, below, shuffled
+from olhdb.search.wide.cores import draw_alternating, folded_rows, pattern_rows
+from olhdb.search.wide.draft import Draft
+from olhdb.search.wide.levels import magnitudes, meet_sum, sum_of_squares, without
+
+_INNER_SIZES = (0, 1, 11, 21, 23, 24, 25, 29, 31, 35)  # each has an OLH of 8 columns
+
+
+class _Link(NamedTuple):
+    """The pair of sequences x and factor * x + constant."""
+
+    x: Integers
+    factor: int
+    constant: int
+
+    @property
+    def sequences(self) -> Integers:
+        return np.array([self.x, self.factor * self.x + self.constant])
+
+
+def inner_size(n: int, q: int) -> int | None:
+    """The rows on the innermost levels; the core's others come in blocks of 16, one at least.
+
+    None for n = 4 mod 8: amicable pairs of odd levels have P(2) = 0 mod 8, and the core 4 mod 8.
+    """
+    rest = n - 8 * q - 16
+    sizes = (rows for rows in _INNER_SIZES if rows <= rest and (rest - rows) % 16 == 0)
+    return None if q % 2 else next(sizes, None)
+
+
+def draw_eight(
+    stream: Stream, n: int, q: int, inner_rows: Callable[[int], Integers]
+) -> Draft | None:
+    """One array over Z_q, q even. `inner_rows(r)` gives an OLH(r, 8)."""
+    inner = inner_size(n, q)
+    if inner is None:
+        return None
+    pool = magnitudes(n)[inner // 2 :]
+    special: dict[int, Integers] = {}  # the levels of each sequence that is not plainly skew
+    links, runs = [], []
+    for pair in range(below(stream, 3)):
+        link = (_draw_multiple if below(stream, 3) == 0 else _draw_shifted)(stream, pool, q)
+        if link is None:
+            return None
+        links.append(link)
+        special[2 * pair], special[2 * pair + 1] = link.sequences
+        pool = without(pool, link.sequences)
+    for pair in range(below(stream, 5 - len(links))):
+        run = _draw_run(stream, pool, q // 2 + 1)
+        if run is None:
+            return None
+        runs.append(run)
+        special[7 - 2 * pair] = np.concatenate([run[1:], -run[:-1]])
+        pool = without(pool, run)
+    core_squares, left = divmod(sum_of_squares(n) - sum(x.sum() ** 2 for x in special.values()), q)
+    blocks = (n - 8 * q - 16 - inner) // 16
+    alternating = None if left else draw_alternating(stream, pool, n, q, blocks, 8)
+    if alternating is None:
+        return None
+    pool = without(pool, alternating)
+    pairs = 8 * blocks - len(alternating)
+    core = _draw_core(stream, pool, special, pairs, core_squares - sum_of_squares(inner))
+    if core is None:
+        return None
+
+    rows = np.vstack([core, inner_rows(inner)])
+    draft = Draft("kharaghani", q, rows, folded_rows(PATTERN, alternating), scale=2)
+    for link in links:
+        embedding = np.multiply.outer([2, 2 * link.factor], np.eye(q, q + 1, dtype=np.int64))
+        embedding[1, :, -1] = 2 * link.constant
+        draft.add(shuffled(stream, link.x), embedding)
+    _add_skew_pairs(stream, draft, without(pool, core), runs)
+    return draft
+
+
+def _draw_core(
+    stream: Stream, pool: Integers, special: dict[int, Integers], pairs: int, squares: int
+) -> Integers | None:
+    """Sixteen rows that complete the singles, and folded blocks, with this sum of squares."""
+    singles = np.zeros((2, 8), dtype=np.int64)
+    for index, levels in special.items():
+        singles[:, index] = np.setdiff1d(levels, -levels)
+    plain = singles[0] == 0
+    free, odd = divmod(squares - int(np.sum(singles**2)), 2)
+    form = np.eye(plain.sum() + pairs, dtype=np.int64)
+    chosen = None if odd else meet_sum(stream, pool, form, free)
+    if chosen is None:
+        return None
+    fillers, paired = np.split(chosen, [plain.sum()])
+    singles[:, plain] = fillers, -fillers
+    return np.vstack([-pattern_rows(PATTERN, singles), folded_rows(PATTERN, paired)])
+
+
+def _draw_run(stream: Stream, pool: Integers, length: int) -> Integers | None:
+    """Evenly spaced magnitudes, more often low than high."""
+    if len(pool) < length:
+        return None
+    start = below(stream, 1 + below(stream, len(pool) - length + 1))
+    run = pool[start : start + length]
+    return None if np.diff(run, 2).any() else run
+
+
+def _draw_shifted(stream: Stream, pool: Integers, q: int) -> _Link | None:
+    """x holds every other magnitude of a run, and x + step those between. One single is free."""
+    run = _draw_run(stream, pool, q)
+    if run is None:
+        return None
+    step, rest = run[1] - run[0], without(pool, run)
+    lower = np.intersect1d(rest, rest - step)
+    if not len(lower):
+        return None
+    free = lower[below(stream, 1 + below(stream, len(lower)))]
+    singles = [run[0], free if below(stream, 2) else -free - step]
+    return _Link(np.concatenate([run[2::2], -run[2::2], singles]), 1, step)
+
+
+def _draw_multiple(stream: Stream, pool: Integers, q: int) -> _Link | None:
+    """Pairs +v, -v and two singles, such that the pool holds twice, or thrice, each of them too."""
+    factor = 2 + below(stream, 2)
+    free, found = set(pool.tolist()), []
+    for v in pool.tolist():
+        if {v, factor * v} <= free and len(found) < q // 2 + 3:
+            free -= {v, factor * v}
+            found.append(v)
+    if len(found) <= q // 2:
+        return None
+    order = shuffled(stream, found)
+    paired = np.sort(order[2:])[: q // 2 - 1]
+    singles = [order[0], order[1] * (1 - 2 * below(stream, 2))]
+    return _Link(np.concatenate([paired, -paired, singles]), factor, 0)
+
+
+def _add_skew_pairs(stream: Stream, draft: Draft, pool: Integers, runs: list[Integers]) -> None:
+    """Fill the remaining pairs, a part each; the last pairs end with the shifted sequences.
+
+    A shifted sequence pairs each magnitude of its run with minus the one before.
+    """
+    half = draft.q // 2
+    mirror = np.vstack([np.eye(half, dtype=np.int64), -np.eye(half, dtype=np.int64)[::-1]])
+    for later in reversed(range(4 - len(draft.parts))):
+        embedding = np.zeros((2, draft.q, draft.q + 1), dtype=np.int64)
+        embedding[0, :, :half] = embedding[1, :, half:-1] = mirror
+        if later < len(runs):
+            run, (band, pool) = runs[later], np.split(pool, [half])
+            embedding[1, :, -1] = run[1] - run[0]
+            values = np.concatenate([2 * band, run[1:] + run[:-1]])
+            teams = np.repeat([0, 1], half)
+        else:
+            band, pool = np.split(pool, [draft.q])
+            values, teams = 2 * shuffled(stream, band), None
+        draft.add(values, embedding, signed=True, teams=teams)
