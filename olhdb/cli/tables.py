@@ -10,6 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
+from olhdb.experiment.writing import looks_like_formula
+
 Rows = Sequence[Sequence[Any]]
 
 
@@ -33,7 +35,7 @@ def write_rows(columns: Sequence[str], rows: Rows, output_format: TableFormat) -
 
 
 def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+    if isinstance(value, str) and looks_like_formula(value):
         return f"'{value}"
     return value.hex() if isinstance(value, bytes) else value
 
