@@ -5,7 +5,7 @@ from statistics import median
 
 from measuring import RSS_UNIT, measure_python, print_machine, print_table
 
-SIZES = ["10000x32", "100000x32", "10000x250", "100000x250", "100000x500", "4096x1984"]
+SIZES = ["10000x16", "100000x16", "10000x100", "100000x100", "4096x1984"]
 
 # A small assembly first loads the code and reads the index, which cost the same at every size.
 ASSEMBLE = """
