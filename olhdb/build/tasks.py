@@ -10,6 +10,7 @@ from olhdb.search.find import Find
 _MODULES = {
     "clique_search": "cliques",
     "switch_exchange": "switch_exchange",
+    "level_search": "small_sequences",
     "wide_search": "wide.search",
     "spread_search": "spread",
     "orthogonal_spread_search": "orthogonal_spread",

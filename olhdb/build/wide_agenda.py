@@ -8,6 +8,7 @@ from olhdb.build.holdings import Holdings
 from olhdb.build.tasks import Task
 from olhdb.lookup.chooser import admits_orthogonal
 from olhdb.search.exact.solving import list_size
+from olhdb.search.small_columns import MOST_RUNS
 from olhdb.search.wide.draft import shift_orbits
 from olhdb.search.wide.eight_sequences import inner_size
 from olhdb.search.wide.search import BLOCKS, twist_of
@@ -18,6 +19,7 @@ _MOST_TRIES = 12  # of one option in a campaign
 _LONGEST_SEQUENCE = 41
 _SMALL = 21  # runs up to which the searches without structure compete
 _SMALL_EFFORTS = {"clique_search": 10**9, "switch_exchange": 10**6}
+_LEVEL_EFFORT = 5 * 10**7
 # The typical range of one condition's value, as a multiple of n; measured.
 _RANGES = {"single": 2.9, "twisted": 2.3, "folded": 2.3, "eight": 5.5}
 
@@ -102,3 +104,5 @@ def _small_options(n: int) -> Iterator[_Option]:
     for search, effort in _SMALL_EFFORTS.items() if n <= _SMALL else ():
         for m in range(2, min(n, 9)):
             yield _Option("widest", search, n, m, effort, _OVERHEAD * 4.0 ** max(0, m - 5), {})
+    for m in range(10, n - 1, 4) if n <= MOST_RUNS else ():
+        yield _Option("widest", "level_search", n, m, _LEVEL_EFFORT, _OVERHEAD * m / 10, {})

@@ -1,3 +1,4 @@
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -14,11 +15,16 @@ from olhdb.search.small_columns import doubled_levels
 from olhdb.search.switch_exchange import switch_exchange
 
 TABLE_3 = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5, 11: 7} | dict.fromkeys((12, 13, 15, 16, 17, 19, 20, 21), 6)
-QUICK_SEEDS = {11: 1, 12: 0, 13: 0, 17: 1, 19: 0, 21: 1}
+QUICK_SEEDS = {11: 13, 12: 9, 13: 0, 17: 1, 19: 2, 21: 1}
+
+
+@cache
+def every_column(n):
+    return np.array(list(permutations(range(1 - n, n, 2))))
 
 
 def brute_force_columns(fixed):
-    every = np.array(list(permutations(doubled_levels(fixed.shape[1]))))
+    every = every_column(fixed.shape[1])
     return [tuple(x) for x in every[~(every @ fixed.T).any(axis=1)] if tuple(x) < tuple(-x)]
 
 
