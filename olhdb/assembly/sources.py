@@ -48,7 +48,7 @@ SOURCES = {
     ),
     "switch_exchange": f"{PAPER} Section 3.3, the switch-and-exchange search.",
     "clique_search": f"{OLHDB} Clique search among mutually orthogonal columns.",
-    "level_search": f"{OLHDB} Search over the levels of a small design.",
+    "level_search": f"{OLHDB} Search for two circulant blocks over a core of two columns.",
     "spread_search": f"{OLHDB} Annealing for spread and small correlation.",
     "orthogonal_spread_search": f"{OLHDB} Annealing for spread, then made exactly orthogonal.",
     "saturated_search": f"{OLHDB} Annealing of the correlations among n - 1 columns.",

@@ -62,9 +62,9 @@ def _structures(n: int, m: int) -> Iterator[tuple[str, int]]:
         yield "free", 2_500_000
     elif m <= 10 and n >= 88:
         yield "free", 8_000_000  # joins of seconds each, for a far better spread than a stack's
-    if n < 20 and m <= 6:
+    if n < 16 and m <= 6:
         yield "sampled", 2_000_000
-    if n < 48 or not free or m == NOLH_WIDTHS.get(n):
-        for structure in ("stacked", "folded"):
-            if m >= 4 and stacks(n, m, folded=structure == "folded"):
+    if (n < 48 and m > 5) or not free or m == NOLH_WIDTHS.get(n):
+        for structure in ("folded", "stacked"):
+            if stacks(n, m, folded=structure == "folded"):
                 yield structure, 2_500_000

@@ -18,7 +18,7 @@ _OVERHEAD = 60_000  # the work of any try, counted in list entries
 _MOST_TRIES = 12  # of one option in a campaign
 _LONGEST_SEQUENCE = 41
 _SMALL = 21  # runs up to which the searches without structure compete
-_SMALL_EFFORTS = {"clique_search": 10**9, "switch_exchange": 10**6}
+_SMALL_EFFORTS = {"clique_search": 10**8, "switch_exchange": 10**6}
 _LEVEL_EFFORT = 5 * 10**7
 # The typical range of one condition's value, as a multiple of n; measured.
 _RANGES = {"single": 2.9, "twisted": 2.3, "folded": 2.3, "eight": 5.5}

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from olhdb.constructions.matrices import whole
 
-PROVEN_MAXIMA = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5}
+PROVEN_MAXIMA = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5, 11: 8}
 TABLE_3 = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5, 11: 7, 12: 6, 13: 6, 15: 6, 16: 12}
 
 

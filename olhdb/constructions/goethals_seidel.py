@@ -51,7 +51,7 @@ def goethals_seidel(
 
 
 def _images(twist: int | Sequence[int], q: int) -> NDArray[np.int64]:
-    images = np.arange(q) * (twist % q) % q if isinstance(twist, int | np.integer) else twist
+    images = [g * twist % q for g in range(q)] if isinstance(twist, int | np.integer) else twist
     result = integer_rows([images], "twist", q)[0]
     if sorted(result) != list(range(q)):
         raise ConstructionError(f"The twist must permute the {q} elements of the group.")

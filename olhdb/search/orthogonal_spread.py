@@ -6,6 +6,8 @@ conditions for that, and is a stack of Goethals-Seidel arrays.
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from olhdb.search import spread
 from olhdb.search.exact.parts import Integers
 from olhdb.search.exact_columns import make_exact
@@ -34,7 +36,7 @@ def orthogonal_spread_search(
     elif structure == "sampled":
         tries = _sampled_designs(n, m, seed, effort)
     else:
-        runs = max(1, effort // (800 * n * m))
+        runs = max(1, effort // max(2000 * n * m, 1_000_000))
         folded = structure == "folded"
         tries = (stacked_design(stream, n, m, effort // runs, folded=folded) for _ in range(runs))
     designs = [levels for levels in tries if levels is not None]
@@ -60,4 +62,4 @@ def _sampled_designs(n: int, m: int, seed: int, effort: int) -> Iterator[Integer
     samples = max(1, effort // _MOVES_A_SAMPLE)
     for sample in range(seed * samples, (seed + 1) * samples):
         find = switch_exchange(n, m, seed=sample, effort=_MOVES_A_SAMPLE)
-        yield None if find is None else find.levels[:, :m]
+        yield None if find is None else find.levels.astype(np.int64)

@@ -87,7 +87,7 @@ def refresh(state: SpreadState) -> None:
         for j in range(n):
             total += products[i, j]
             nearest = min(nearest, distances[i, j])
-    crowding = 0.0
+    crowding = np.float64(0)
     for i in range(n):
         for j in range(i):
             crowding += _closeness(nearest / distances[i, j])
@@ -181,7 +181,7 @@ def objective_without(state: SpreadState, k: int, distance_weight: float) -> flo
     points, products, distances, own_products, run_products, totals = state
     n, m = len(products), len(points)
     nearest = np.float32(totals[NEAREST])
-    total, crowding = 0.0, 0.0
+    total, crowding = np.float64(0), np.float64(0)
     for i in range(n):
         x = points[k, i]
         pairs, near = _ZERO, _ZERO

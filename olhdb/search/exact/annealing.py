@@ -21,7 +21,7 @@ def _anneal_part(
     """`positions` lists the entries by rank, and is kept so."""
     x, size = part.x, len(positions)
     trial = residual.copy()
-    energy = np.sum(residual.astype(np.float64) ** 2)
+    energy = float(np.sum(residual.astype(np.float64) ** 2))
     for _ in range(moves):
         if energy == 0:
             return

@@ -103,7 +103,7 @@ def _residues(offsets: NDArray[np.int32], factors: Integers, prime: int) -> NDAr
 
 
 @step
-def _bucket(table: _Sorted, residue: int) -> tuple[int, int]:
+def _bucket(table: _Sorted, residue: np.int64) -> tuple[int, int]:
     index = np.uint64(residue + (len(table.starts) - 1 if residue < 0 else 0))
     return table.starts[index], table.starts[index + np.uint64(1)]
 

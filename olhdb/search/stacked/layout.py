@@ -1,19 +1,22 @@
 """The arrays and the core of a stack, and the conditions that make it orthogonal."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olhdb.constructions.goethals_seidel import PATTERN
 from olhdb.constructions.sequence_arrays import block_array
 from olhdb.search.exact.parts import Integers
-from olhdb.search.random_stream import Stream, below, shuffled
+from olhdb.search.random_stream import Stream, below, new_stream, shuffled
 from olhdb.search.wide.cores import columns_on_singles, make_orthogonal, pattern_rows
 from olhdb.search.wide.levels import magnitudes, without
 
 _CORE_ROWS = {0: 0, 1: 1, 3: 7, 4: 8, 5: 9, 7: 11}  # the fewest, by n mod 8
 _MOST_CONDITIONS = 5
+_SMALL_CORES = 24
 _CORE_DRAWS = 3  # the core's rows never move, so the farthest apart of these are taken
 
 
@@ -64,7 +67,7 @@ class Stack:
         position = np.tile(np.concatenate([np.arange(q) for q in self.orders]), 4)
         entries = np.arange(size)
 
-        def autocorrelation(shift: int, among: Integers) -> Integers:
+        def autocorrelation(shift: int, among: NDArray[np.bool_]) -> Integers:
             form = np.zeros((size + 1, size + 1), dtype=np.int64)
             form[entries, entries - position + (position + shift) % orders] = among
             return form
@@ -90,7 +93,7 @@ def _shifts(q: int, span: int) -> int:
 
 def stacks(n: int, m: int, *, folded: bool = False) -> list[Stack]:
     """The ways to stack an n x m design, the easiest to make exact first."""
-    if n < 16 or n % 8 not in ((0, 1) if folded else _CORE_ROWS):
+    if n < 16 or m <= 4 or n % 8 not in ((0, 1) if folded else _CORE_ROWS):
         return []
     length, span = (n // 8 if folded else (n - _CORE_ROWS[n % 8]) // 4), -(-m // 4)
     usable = [q for q in range(span, length + 1) if _shifts(q, span) <= _MOST_CONDITIONS]
@@ -101,7 +104,7 @@ def stacks(n: int, m: int, *, folded: bool = False) -> list[Stack]:
         for extra in extras:
             arrays, left = divmod(length - sum(extra), q)
             # The sums of a lone array are fixed, so all its shifts cannot be tuned by swaps.
-            stuck = arrays == 1 and span > q // 2 and (extra or q > 5)
+            stuck = arrays == 1 and span > q // 2 and (extra or q > 5 or not folded)
             if arrays >= 1 and not left and q not in extra and not stuck:
                 found.append(Stack(n, m, (*extra, *[q] * arrays), folded))
                 break
@@ -131,16 +134,25 @@ def _draw_core(stream: Stream, n: int) -> tuple[Integers, Integers]:
     if rows <= 1:
         return np.empty(0, dtype=np.int64), np.zeros((rows, 4), dtype=np.int64)
     # So few rows are orthogonal only on small levels, which are then scaled up.
-    pool = magnitudes(n)
-    scales = [s for s in range(1, n, 2 - n % 2) if 7 <= np.sum(pool * s <= pool[-1]) <= 20]
+    pool, step = magnitudes(n), 2 - n % 2
+    tops = {s: min(int(np.sum(pool * s <= pool[-1])), 14) for s in range(1, n, step)}
+    scales = [s for s, top in tops.items() if top >= 7 and (top < 14 or tops.get(s + step, 0) < 14)]
+    scale = scales[below(stream, len(scales))]
+    singles, core = _small_core(rows, tops[scale], below(stream, _SMALL_CORES))
+    return scale * singles, scale * core
+
+
+@cache
+def _small_core(rows: int, top: int, number: int) -> tuple[Integers, Integers]:
+    """Singles and a core that completes them, on some of the `top` least magnitudes."""
+    stream, odd = new_stream("core", rows, top, number), rows % 2
     while True:
-        scale = scales[below(stream, len(scales))]
-        small = shuffled(stream, pool[pool * scale <= pool[-1]])
-        singles, paired = np.split(small[: rows // 2 + 2], [4])
+        chosen = shuffled(stream, magnitudes(2 * top + odd))[: rows // 2 + 2]
+        singles, paired = np.split(chosen, [4])
         singles[0] *= 1 - 2 * below(stream, 2)
-        columns = columns_on_singles(pattern_rows(PATTERN, singles), paired, zero=n % 2 == 1)
-        if make_orthogonal(stream, columns, 2):
-            return scale * singles, scale * columns.T
+        columns = columns_on_singles(pattern_rows(PATTERN, singles), paired, zero=odd == 1)
+        if make_orthogonal(stream, columns, 1):
+            return singles, columns.T
 
 
 def _least_distance(core: Integers) -> int:

@@ -18,19 +18,24 @@ from olhdb.search.wide.cores import draw_alternating, folded_rows, pattern_rows
 from olhdb.search.wide.draft import Draft
 from olhdb.search.wide.levels import magnitudes, meet_sum, sum_of_squares, without
 
-_INNER_SIZES = (0, 1, 11, 21, 23, 24, 25, 29, 31, 35)  # each has an OLH of 8 columns
+_INNER_SIZES = (0, 1, 11, 15, 19, 21, 23, 24, 25, 29)  # each has an OLH of 8 columns
 
 
 class _Link(NamedTuple):
     """The pair of sequences x and factor * x + constant."""
 
-    x: Integers
+    x: list[int]
     factor: int
     constant: int
 
     @property
     def sequences(self) -> Integers:
-        return np.array([self.x, self.factor * self.x + self.constant])
+        return np.array([self.x, [self.factor * v + self.constant for v in self.x]])
+
+    @property
+    def squared_sums(self) -> int:
+        total = sum(self.x)
+        return total**2 + (self.factor * total + self.constant * len(self.x)) ** 2
 
 
 def inner_size(n: int, q: int) -> int | None:
@@ -53,21 +58,26 @@ def draw_eight(
     pool = magnitudes(n)[inner // 2 :]
     special: dict[int, Integers] = {}  # the levels of each sequence that is not plainly skew
     links, runs = [], []
-    for pair in range(below(stream, 3)):
-        link = (_draw_multiple if below(stream, 3) == 0 else _draw_shifted)(stream, pool, q)
-        if link is None:
-            return None
-        links.append(link)
-        special[2 * pair], special[2 * pair + 1] = link.sequences
-        pool = without(pool, link.sequences)
-    for pair in range(below(stream, 5 - len(links))):
+    link_count = (0, 1, 1, 1, 2)[below(stream, 5)]
+    for pair in range(below(stream, 3 if link_count else 5)):
         run = _draw_run(stream, pool, q // 2 + 1)
         if run is None:
             return None
         runs.append(run)
         special[7 - 2 * pair] = np.concatenate([run[1:], -run[:-1]])
         pool = without(pool, run)
-    core_squares, left = divmod(sum_of_squares(n) - sum(x.sum() ** 2 for x in special.values()), q)
+    rest = sum_of_squares(n) - sum(x.sum() ** 2 for x in special.values())
+    for pair in range(link_count):
+        options = (_multiples if below(stream, 2) else _shifted_links)(stream, pool, q)
+        if pair == link_count - 1:
+            options = [link for link in options if (rest - link.squared_sums) % q == 0]
+        if not options:
+            return None
+        link = options[below(stream, 1 + below(stream, len(options)))]
+        links.append(link)
+        special[2 * pair], special[2 * pair + 1] = link.sequences
+        pool, rest = without(pool, link.sequences), rest - link.squared_sums
+    core_squares, left = divmod(rest, q)
     blocks = (n - 8 * q - 16 - inner) // 16
     alternating = None if left else draw_alternating(stream, pool, n, q, blocks, 8)
     if alternating is None:
@@ -97,8 +107,11 @@ def _draw_core(
         singles[:, index] = np.setdiff1d(levels, -levels)
     plain = singles[0] == 0
     free, odd = divmod(squares - int(np.sum(singles**2)), 2)
-    form = np.eye(plain.sum() + pairs, dtype=np.int64)
-    chosen = None if odd else meet_sum(stream, pool, form, free)
+    count = int(plain.sum()) + pairs
+    all_odd = (pool % 2).all()  # then each square is 1 mod 8
+    if odd or free < np.sum(pool[:count] ** 2) or (all_odd and (free - count) % 8):
+        return None
+    chosen = meet_sum(stream, pool, np.eye(count, dtype=np.int64), free)
     if chosen is None:
         return None
     fillers, paired = np.split(chosen, [plain.sum()])
@@ -107,42 +120,41 @@ def _draw_core(
 
 
 def _draw_run(stream: Stream, pool: Integers, length: int) -> Integers | None:
-    """Evenly spaced magnitudes, more often low than high."""
+    """Evenly spaced magnitudes: low ones make the join easier, high ones leave room for a core."""
     if len(pool) < length:
         return None
-    start = below(stream, 1 + below(stream, len(pool) - length + 1))
+    start = below(stream, len(pool) - length + 1)
+    start = below(stream, start + 1) if below(stream, 2) else start
     run = pool[start : start + length]
     return None if np.diff(run, 2).any() else run
 
 
-def _draw_shifted(stream: Stream, pool: Integers, q: int) -> _Link | None:
+def _shifted_links(stream: Stream, pool: Integers, q: int) -> list[_Link]:
     """x holds every other magnitude of a run, and x + step those between. One single is free."""
     run = _draw_run(stream, pool, q)
     if run is None:
-        return None
-    step, rest = run[1] - run[0], without(pool, run)
-    lower = np.intersect1d(rest, rest - step)
-    if not len(lower):
-        return None
-    free = lower[below(stream, 1 + below(stream, len(lower)))]
-    singles = [run[0], free if below(stream, 2) else -free - step]
-    return _Link(np.concatenate([run[2::2], -run[2::2], singles]), 1, step)
+        return []
+    step, rest = int(run[1] - run[0]), set(without(pool, run).tolist())
+    x = [*run[2::2].tolist(), *(-run[2::2]).tolist(), int(run[0])]
+    lower = sorted(v for v in rest if v + step in rest)
+    return [_Link([*x, single], 1, step) for v in lower for single in (v, -v - step)]
 
 
-def _draw_multiple(stream: Stream, pool: Integers, q: int) -> _Link | None:
+def _multiples(stream: Stream, pool: Integers, q: int) -> list[_Link]:
     """Pairs +v, -v and two singles, such that the pool holds twice, or thrice, each of them too."""
-    factor = 2 + below(stream, 2)
+    factor = 2 + below(stream, 2) if (pool % 2 == 0).any() else 3
     free, found = set(pool.tolist()), []
     for v in pool.tolist():
-        if {v, factor * v} <= free and len(found) < q // 2 + 3:
+        if {v, factor * v} <= free:
             free -= {v, factor * v}
             found.append(v)
     if len(found) <= q // 2:
-        return None
-    order = shuffled(stream, found)
-    paired = np.sort(order[2:])[: q // 2 - 1]
-    singles = [order[0], order[1] * (1 - 2 * below(stream, 2))]
-    return _Link(np.concatenate([paired, -paired, singles]), factor, 0)
+        return []
+    first, spare, *paired = shuffled(stream, found[: q // 2 + 1]).tolist()
+    x = [*paired, *(-v for v in paired), first]
+    return [
+        _Link([*x, sign * v], factor, 0) for v in (spare, *found[q // 2 + 1 :]) for sign in (1, -1)
+    ]
 
 
 def _add_skew_pairs(stream: Stream, draft: Draft, pool: Integers, runs: list[Integers]) -> None:

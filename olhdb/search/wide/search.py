@@ -1,6 +1,7 @@
 """One try for a wide design: draw many drafts, anneal each, and finish the easiest."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from itertools import count
 from math import inf
 
@@ -15,6 +16,7 @@ from olhdb.search.exact.parts import Integers
 from olhdb.search.exact.solving import bits_needed, cancel, list_size, residual_of
 from olhdb.search.find import Find
 from olhdb.search.random_stream import Stream, new_stream
+from olhdb.search.small_sequences import level_search
 from olhdb.search.wide.draft import Draft, best_twist
 from olhdb.search.wide.eight_sequences import draw_eight
 from olhdb.search.wide.four_sequences import draw_single, draw_twisted
@@ -22,7 +24,7 @@ from olhdb.search.wide.four_sequences import draw_single, draw_twisted
 BLOCKS = {"single": 4, "twisted": 4, "folded": 4, "eight": 8}  # of q columns, in each layout
 _DESIGNS = {"goethals_seidel": four_sequence_design, "kharaghani": eight_sequence_design}
 
-_DRAWS = {"single": 150, "twisted": 150, "folded": 150, "eight": 15_000}
+_DRAWS = {"single": 150, "twisted": 150, "folded": 150, "eight": 8000}
 _MOVES = 300_000  # of one draft's annealing
 _ENTRIES_A_DRAFT = 8_000  # a join of lists this long costs about what judging a draft does
 _JOINS = 3
@@ -104,13 +106,13 @@ def _eight_columns(rows: int) -> Integers:
     """An OLH(rows, 8) in integer levels."""
     if rows <= 1:
         return np.zeros((rows, 8), dtype=np.int64)
-    tries = (
-        clique_search(rows, 8, seed=0, effort=10**8 * (seed + 1))
-        if rows == 11
-        else wide_search(
-            rows, (rows - 8) // 4 * 4 - seed % 2 * 4, seed=seed, effort=1024, layout="single"
-        )
-        for seed in count()
-    )
+    search: Callable[..., Find | None]
+    if rows == 11:
+        search, m, effort = clique_search, 8, 10**8
+    elif rows > 20:
+        search, m, effort = partial(wide_search, layout="single"), (rows - 8) // 4 * 4, 1024
+    else:
+        search, m, effort = level_search, 8, 10**7
+    tries = (search(rows, m, seed=seed, effort=effort) for seed in count())
     levels = next(find for find in tries if find is not None).levels[:, :8].astype(np.int64)
     return (2 * levels - (rows + 1)) // (1 + rows % 2)

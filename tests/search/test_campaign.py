@@ -1,0 +1,148 @@
+"""Campaigns: in one process, on local workers, and on a Dask cluster that loses a worker."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from olhdb import Catalog, OlhdbError
+from olhdb.build import journal
+from olhdb.build.builder import build
+from olhdb.build.campaign import Goal, run_campaign
+from olhdb.build.holdings import Holdings
+from olhdb.build.tasks import Task
+from olhdb.build.wide_agenda import WideAgenda
+from olhdb.build.workers import workers
+
+BUILD = [sys.executable, str(Path(__file__).parents[2] / "build_catalog.py")]
+SPREAD = Goal([20, 21], ["spread"], widths=[3, 4], effort=0.005, fresh=True)
+
+
+def campaign(out, goal, seconds=600, report=lambda line: None):
+    with ThreadPoolExecutor(1) as executor:
+        return run_campaign(out, goal, executor, 1, seconds, report)
+
+
+def pending(out):
+    return [find.levels.shape for _, find in journal.load(out / "pending")]
+
+
+def test_a_wide_find_is_passed_on_to_designs_built_from_it(tmp_path):
+    def stop_at_twelve(line):
+        if (17, 12) in pending(tmp_path):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        campaign(tmp_path, Goal([17], ["widest"], fresh=True), report=stop_at_twelve)
+    build(tmp_path, run_sizes=[17, 289], fresh=True)
+    assert Catalog(tmp_path).get(289).m == 18 * 12  # by coupling
+
+
+def test_a_campaign_goes_on_where_it_stopped(tmp_path):
+    assert campaign(tmp_path, SPREAD, seconds=0) == 0
+    assert campaign(tmp_path, replace(SPREAD, run_sizes=[20])) == 2
+    assert campaign(tmp_path, SPREAD) == 2
+    assert pending(tmp_path) == [(20, 3), (20, 4), (21, 3), (21, 4)]
+    assert campaign(tmp_path, replace(SPREAD, seed=1)) == 4
+
+
+def test_the_agenda_puts_gain_for_work_first_and_varies_the_seed(tmp_path):
+    agenda = WideAgenda(Holdings(tmp_path, [56], fresh=True), ["widest"], [56], seed=10)
+    tasks = [agenda.next_task([]) for _ in range(60)]
+    assert tasks[0].m >= 48
+    assert [task.seed for task in tasks if (task.m, task.options) == (52, {"layout": "single"})][
+        :3
+    ] == [10, 11, 12]
+
+
+def test_a_wrong_result_is_never_saved(tmp_path, monkeypatch):
+    honest = Task.run
+
+    def claims_too_much(task):
+        return replace(honest(task), proven_widest=True)
+
+    monkeypatch.setattr(Task, "run", claims_too_much)
+    lines = []
+    assert campaign(tmp_path, replace(SPREAD, widths=[12]), report=lines.append) == 0
+    assert len(lines) == 2
+    assert all("failed: ConstructionError" in line for line in lines)
+    with pytest.raises(OlhdbError, match="campaign stopped"):
+        campaign(tmp_path, replace(SPREAD, widths=range(10, 19)))
+    assert pending(tmp_path) == []
+
+
+def test_the_command_searches_a_user_s_size_into_their_catalog(tmp_path):
+    options = "--runs 263 --factors 3 --effort 0.02 --workers 1 --fresh --out"
+    done = subprocess.run(
+        [*BUILD, "search", *options.split(), tmp_path], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    design = Catalog(tmp_path).get(263, 3)
+    assert design.orthogonal
+    assert "orthogonal_spread_search" in str(design.recipe)
+    assert pending(tmp_path) == []
+
+
+@pytest.mark.parametrize("options", ["--family wide", "--runs 9 --factors 9", "--runs 99999"])
+def test_wrong_options_are_refused_before_anything_is_written(options, tmp_path):
+    out = tmp_path / "out"
+    done = subprocess.run([*BUILD, "search", *options.split(), "--out", out], capture_output=True)
+    assert done.returncode == 2
+    assert not out.exists()
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """`dask scheduler` and two of `dask worker` on loopback: the address, and the workers."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny"]
+    commands = [["scheduler", "--port", str(port)], worker, worker]
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-m", "dask", *command, *common],
+            cwd=tmp_path,
+            env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
+            stderr=subprocess.DEVNULL,
+        )
+        for command in commands
+    ]
+    try:
+        from distributed import Client
+
+        with Client(address, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_dask_campaign_survives_the_death_of_a_worker(cluster, tmp_path):
+    address, (victim, _) = cluster
+    goal = replace(SPREAD, widths=range(3, 9), effort=0.1)
+
+    def kill_midway(line):
+        if "3 tried" in line:
+            victim.kill()
+            time.sleep(0.1)
+
+    with workers(None, address) as (executor, slots):
+        assert slots == 2
+        assert run_campaign(tmp_path / "far", goal, executor, slots, 600, kill_midway) == 12
+    assert victim.poll() is not None
+    campaign(tmp_path / "near", goal)
+    far, near = (
+        sorted(path.name for path in (tmp_path / name).rglob("*.npz")) for name in ("far", "near")
+    )
+    assert far == near  # the names hash the numbers
