@@ -13,6 +13,7 @@ except ImportError as error:
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"cache": True, "fastmath": True, "error_model": "numpy", "nogil": True}
+_STEP_OPTIONS: dict[str, Any] = {"_nrt": False, "forceinline": True}
 
 
 def kernel(function: F) -> F:
@@ -22,4 +23,4 @@ def kernel(function: F) -> F:
 
 def step(function: F) -> F:
     """Compile a hot function that allocates nothing, so that it counts no references."""
-    return cast(F, numba.njit(**_OPTIONS | {"_nrt": False}, forceinline=True)(function))
+    return cast(F, numba.njit(**_OPTIONS, **_STEP_OPTIONS)(function))
