@@ -20,6 +20,7 @@ from olhdb.search.wide.search import wide_search
         (55, 32, "single"),  # a large core
         (104, 52, "twisted"),
         (119, 52, "twisted"),
+        (89, 40, "twisted"),  # the sum condition needs bands that have traded levels
         (57, 28, "folded"),
         (120, 28, "folded"),  # two pairs of arrays
         (65, 48, "eight"),

@@ -1,5 +1,7 @@
 """Drafts for the Goethals-Seidel array: one array, or pairs of them twisted."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from olhdb.constructions.goethals_seidel import PATTERN
@@ -103,10 +105,22 @@ def draw_twisted(stream: Stream, n: int, q: int, twist: int, *, folded: bool) ->
     core = np.vstack([folded_rows(PATTERN, paired), inner_rows(stream, inner)])
     twice_target = sum_of_squares(n) - q * int(np.sum(core[:, 0] ** 2))
     bands = np.split(without(pool, paired), 4 * pairs)
-    signed = None if twice_target % 2 else choose_signs(stream, bands, twice_target // 2)
+    if twice_target % 2:
+        return None
+    signed = choose_signs(stream, bands, twice_target // 2)
+    if signed is None and n % 2:
+        _trade_at_edges(stream, bands)
+        signed = choose_signs(stream, bands, twice_target // 2)
     if signed is None:
         return None
     draft = Draft("goethals_seidel", q, core, folded_rows(PATTERN, alternating), twist)
     for band in signed:
         draft.add(shuffled(stream, band))
     return draft
+
+
+def _trade_at_edges(stream: Stream, bands: list[Integers]) -> None:
+    """Let some neighbouring bands swap a level: no choice of signs changes a sum's parity."""
+    for lower, upper in pairwise(bands):
+        if below(stream, 2):
+            lower[-1], upper[0] = upper[0], lower[-1]
