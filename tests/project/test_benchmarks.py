@@ -12,6 +12,14 @@ from olhdb.build.builder import build
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 
+def run(script, *arguments):
+    done = subprocess.run(
+        [sys.executable, script, *arguments], cwd=BENCHMARKS, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read with os.wait4")
 @pytest.mark.parametrize(
     ("command", "rows"),
@@ -24,8 +32,17 @@ BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 def test_a_benchmark_prints_its_table(command, rows, tmp_path, monkeypatch):
     build(tmp_path, run_sizes=[4, 8, 9], fresh=True)
     monkeypatch.setenv("OLHDB_CATALOG", str(tmp_path))
-    done = subprocess.run(
-        [sys.executable, *command.split()], cwd=BENCHMARKS, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert len(re.findall(r"(?m)^\|.*\| [\d,.]+ \|$", done.stdout)) == rows
+    assert len(re.findall(r"(?m)^\|.*\| [\d,.]+ \|$", run(*command.split()))) == rows
+
+
+def test_the_quality_benchmark_prints_its_tables():
+    printed = run("quality.py", "--most-runs", "33")
+    assert "| 2 to 4 | 6 | 6 |" in printed
+    assert printed.count("| 33 x 11 |") == 2
+
+
+def test_the_page_of_widths_is_that_of_the_shipped_catalog(tmp_path):
+    run("widths.py", "--out", tmp_path)
+    committed = BENCHMARKS.parent / "docs" / "widths.md"
+    assert (tmp_path / "widths.md").read_bytes() == committed.read_bytes()
+    assert (tmp_path / "widths.png").stat().st_size > 0
