@@ -1,4 +1,4 @@
-"""Catalogs for the tests, small enough to build in a second or two."""
+"""Catalogs for the tests: the shipped one, and some that take a second or two to build."""
 
 import shutil
 import sqlite3
@@ -8,9 +8,11 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from olhdb import Catalog
 from olhdb.build import journal
 from olhdb.build.builder import build
 from olhdb.search.find import Find
+from olhdb.store import layout
 from olhdb.store.files import file_sha256
 from olhdb.store.index import open_index
 from olhdb.store.manifest import publish, read_manifest
@@ -74,6 +76,11 @@ def small_catalog(tmp_path_factory):
         journal.save(folder / "pending", find)
     build(folder, run_sizes=SMALL_RUN_SIZES, fresh=True)
     return folder
+
+
+@pytest.fixture(scope="session")
+def shipped():
+    return Catalog(layout.shipped("catalog"))
 
 
 @pytest.fixture

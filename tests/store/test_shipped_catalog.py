@@ -9,15 +9,10 @@ from scipy.stats import qmc
 
 from olhdb import Catalog
 from olhdb.build.builder import build
-from olhdb.store import ids, layout
+from olhdb.store import ids
 from olhdb.store.index import open_index
 
 RELEASED_IDS = Path(__file__).parent.parent / "fixtures" / "released_ids"
-
-
-@pytest.fixture(scope="module")
-def shipped():
-    return Catalog(layout.shipped("catalog"))
 
 
 def hashes(catalog):

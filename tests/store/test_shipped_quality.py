@@ -8,16 +8,9 @@ import pytest
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
-from olhdb import Catalog
 from olhdb.metrics import random_discrepancy
-from olhdb.store import layout
 
 PEERS = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "peers.py"))
-
-
-@pytest.fixture(scope="module")
-def shipped():
-    return Catalog(layout.shipped("catalog"))
 
 
 def inner_products(design):

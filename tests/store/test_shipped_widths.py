@@ -7,18 +7,11 @@ from statistics import mean
 import numpy as np
 import pytest
 
-from olhdb import Catalog
 from olhdb.build.planner import RUN_SIZES
 from olhdb.build.published import published_m, published_m_unconfirmed
-from olhdb.store import layout
 
 PINNED = Path(__file__).parent.parent / "fixtures" / "widths.csv"
 SURVEYED = [n for n in range(4, 257) if n % 4 != 2]
-
-
-@pytest.fixture(scope="module")
-def shipped():
-    return Catalog(layout.shipped("catalog"))
 
 
 @pytest.fixture(scope="module")
