@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from measuring import RSS_UNIT, print_machine, print_table
 
-from olhdb.build.tasks import Task
+from olhdb.build.campaign.tasks import Task
 
 TASKS = [
     Task("widest", "wide_search", 64, 60, 0, 2**17, {"layout": "single"}),

@@ -16,10 +16,10 @@ from olhdb.errors import CatalogError, ConstructionError, FactorError, NoSuchDes
 from olhdb.recipe import Recipe
 
 if TYPE_CHECKING:
-    from olhdb.checking import CheckReport
+    from olhdb.audit.report import CheckReport
     from olhdb.engine import OrthogonalLatinHypercube
     from olhdb.experiment.factor import Factor
-    from olhdb.experiment.reading.factor_file import read_factors
+    from olhdb.reading.factor_file import read_factors
 
 __all__ = [
     "Catalog",
@@ -46,10 +46,10 @@ __all__ = [
 
 # Names that a lookup does not need, and the modules that they are loaded from on first use.
 _LAZY: dict[str, str] = {
-    "CheckReport": "olhdb.checking",
+    "CheckReport": "olhdb.audit.report",
     "Factor": "olhdb.experiment.factor",
     "OrthogonalLatinHypercube": "olhdb.engine",
-    "read_factors": "olhdb.experiment.reading.factor_file",
+    "read_factors": "olhdb.reading.factor_file",
 }
 
 

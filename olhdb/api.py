@@ -10,7 +10,7 @@ from olhdb.lookup.listing import Bounds
 if TYPE_CHECKING:
     import pandas as pd
 
-    from olhdb.checking import CheckReport
+    from olhdb.audit.report import CheckReport
 
 
 def get(

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar
 
 from olhdb.design import Design
 from olhdb.errors import CatalogError
-from olhdb.lookup.chooser import Choice, Chooser, admits_orthogonal
+from olhdb.levels import admits_orthogonal
+from olhdb.lookup.chooser import Choice, Chooser
 from olhdb.lookup.listing import COLUMNS, Bounds, listing
 from olhdb.lookup.loading import Loaded, load_choice, load_id
 from olhdb.lookup.refusals import no_smallest, refusal
@@ -22,7 +23,7 @@ from olhdb.store.index import Index, open_index
 if TYPE_CHECKING:
     import pandas as pd
 
-    from olhdb.checking import CheckReport
+    from olhdb.audit.report import CheckReport
 
 Result = TypeVar("Result")
 
@@ -162,7 +163,7 @@ class Catalog:
 
     def check(self, design: Any, **options: Any) -> "CheckReport":
         """Measure anyone's design, a matrix or a file, and compare it with this catalog's."""
-        from olhdb.checking import check
+        from olhdb.audit.report import check
 
         return check(design, catalog=self, **options)
 

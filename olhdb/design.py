@@ -1,14 +1,16 @@
 """The design that a lookup hands out."""
 
 import os
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from olhdb import metrics
+from olhdb import metrics, preview
+from olhdb.levels import Floats, Levels, to_centred, to_midpoints
 from olhdb.recipe import Recipe
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ class Design:
 
     def __init__(
         self,
-        levels: metrics.Levels,
+        levels: Levels,
         design_id: str,
         recipe: Callable[[], Recipe],
         *,
@@ -73,14 +75,14 @@ class Design:
         return self._levels.view()
 
     @property
-    def centered(self) -> metrics.Floats:
+    def centered(self) -> Floats:
         """The levels -(n-1)/2 .. (n-1)/2."""
-        return np.subtract(self._levels, (self.n + 1) / 2, dtype=np.float64)
+        return to_centred(self._levels)
 
     @property
-    def unit(self) -> metrics.Floats:
+    def unit(self) -> Floats:
         """The cell midpoints (level - 1/2)/n, ready for `scipy.stats.qmc.scale`."""
-        return (self._levels - 0.5) / self.n
+        return to_midpoints(self._levels)
 
     @property
     def orthogonal(self) -> bool:
@@ -146,9 +148,11 @@ class Design:
         table's `attrs` hold `rho_max` of these values, `catalog_rho_max`, `design_id` and
         `factors`. Warns of duplicate runs, and where rounding raises the correlation.
         """
-        from olhdb.experiment import methods
+        from olhdb.experiment.run_sheet import run_sheet
 
-        return methods.scale(self, factors, midpoints)
+        sheet = run_sheet(self, factors, midpoints=midpoints)
+        _warn(sheet.warnings)
+        return sheet.table.to_frame()
 
     def save(
         self,
@@ -164,9 +168,21 @@ class Design:
 
         `format` is csv, tsv, json, parquet, xlsx or npy; by default, the path's extension.
         """
-        from olhdb.experiment import methods
+        from olhdb.experiment.run_sheet import run_sheet
+        from olhdb.experiment.table import coded_table
+        from olhdb.experiment.writing import write_table
 
-        methods.save(self, path, factors, coding, midpoints, format, header)
+        if factors is None:
+            if midpoints:
+                raise ValueError("midpoints needs factors; without them use coding='unit'")
+            table = coded_table(self, coding)
+        elif coding != "levels":
+            raise ValueError("give factors or a coding, not both")
+        else:
+            sheet = run_sheet(self, factors, midpoints=midpoints)
+            _warn(sheet.warnings)
+            table = sheet.table
+        _warn(write_table(table, path, format, header=header))
 
     def plot(
         self,
@@ -176,9 +192,11 @@ class Design:
         midpoints: bool = False,
     ) -> "Figure":
         """A scatter-plot matrix and a correlation heat map, saved to `path` if there is one."""
-        from olhdb.experiment import methods
+        from olhdb.experiment.plots import plot_design
+        from olhdb.experiment.run_sheet import run_sheet
 
-        return methods.plot(self, path, factors, midpoints)
+        sheet = None if factors is None else run_sheet(self, factors, midpoints=midpoints)
+        return plot_design(self, sheet, path)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.levels, dtype=dtype) if copy else np.asarray(self.levels, dtype=dtype)
@@ -190,16 +208,12 @@ class Design:
         return hash(self.id)
 
     def __repr__(self) -> str:
-        from olhdb.experiment.display import design_text
-
-        return design_text(self)
+        return preview.as_text(self.summary, self._levels)
 
     def _repr_html_(self) -> str:
-        from olhdb.experiment.display import design_html
+        return preview.as_html(self.summary, self._levels)
 
-        return design_html(self)
-
-    def _metric(self, name: str, measure: Callable[[metrics.Levels], Any]) -> Any:
+    def _metric(self, name: str, measure: Callable[[Levels], Any]) -> Any:
         if name not in self._known:
             self._known[name] = measure(self._levels)
         return self._known[name]
@@ -211,3 +225,8 @@ class Design:
         cheap = "discrepancy" in self._known or self.n**2 * self.m <= CHEAP_TO_MEASURE
         at_least = self.discrepancy if cheap else metrics.discrepancy_floor(self._levels)
         return at_least > WORSE_BEYOND_ROUNDING * metrics.random_discrepancy(self.n, self.m)
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)  # at the line that called the Design's method

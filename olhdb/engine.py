@@ -8,7 +8,7 @@ import numpy as np
 from olhdb.catalog import Catalog
 from olhdb.design import Design
 from olhdb.errors import OlhdbError
-from olhdb.metrics import Floats
+from olhdb.levels import Floats
 
 try:
     from scipy.stats.qmc import QMCEngine

@@ -9,26 +9,22 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Levels = NDArray[np.integer[Any]]
-Floats = NDArray[np.float64]
+from olhdb.levels import (
+    EXACT_IN_FLOAT,
+    Floats,
+    Levels,
+    exact_products,
+    has_orthogonal_columns,
+    to_centred,
+)
 
-EXACT_IN_FLOAT = 2**53
 PAIRS_A_BLOCK = 16_384  # small enough for a core's cache
-
-
-def is_latin(levels: NDArray[Any]) -> bool:
-    """Whether every column holds each of 1..n once."""
-    levels = np.asarray(levels)
-    if levels.ndim != 2 or levels.size == 0:
-        return False
-    return bool((np.sort(levels, axis=0) == np.arange(1, len(levels) + 1)[:, None]).all())
 
 
 def is_orthogonal(levels: Levels) -> bool:
     """Whether every pair of centred columns has inner product exactly 0."""
-    return not np.triu(inner_products(levels), 1).any()
+    return has_orthogonal_columns(_doubled(levels))
 
 
 def is_second_order(levels: Levels) -> bool:
@@ -50,18 +46,9 @@ def second_order_width(levels: Levels) -> int:
     return width
 
 
-def inner_products(levels: Levels) -> NDArray[Any]:
-    """The exact Gram matrix of twice the centred levels."""
-    x = _doubled(levels)
-    if len(x) ** 3 // 3 < EXACT_IN_FLOAT:
-        return x.T @ x
-    whole = x.astype(np.int64).astype(object)
-    return whole.T @ whole
-
-
 def correlations(levels: Levels) -> Floats:
     """The m x m matrix of correlations between columns."""
-    products = np.asarray(inner_products(levels), dtype=np.float64)
+    products = np.asarray(exact_products(_doubled(levels)), dtype=np.float64)
     return products / products[0, 0] if products[0, 0] else np.eye(len(products))
 
 
@@ -152,8 +139,8 @@ def min_distance_by_width(levels: Levels) -> Floats:
 
 
 def _doubled(levels: Levels) -> Floats:
-    """Twice the centred levels: whole numbers for odd and even n alike."""
-    return 2.0 * np.asarray(levels) - (len(levels) + 1)
+    """The doubled levels as floats, for fast matrix products."""
+    return 2 * to_centred(levels)
 
 
 def _products_vanish(squares: Floats, x: Floats) -> bool:

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from olhdb import Catalog
-from olhdb.build import journal
+from olhdb.build import pending as journal
 from olhdb.build.builder import build
+from olhdb.files import file_sha256
 from olhdb.search.find import Find
 from olhdb.store import layout
-from olhdb.store.files import file_sha256
 from olhdb.store.index import open_index
 from olhdb.store.manifest import publish, read_manifest
 

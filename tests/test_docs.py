@@ -164,7 +164,7 @@ def test_every_command_and_flag_is_documented():
 
 
 def test_every_builder_command_and_flag_is_documented():
-    program = typer.main.get_command(import_module("olhdb.build.app").app)
+    program = typer.main.get_command(import_module("olhdb.build.command").app)
     subcommands = getattr(program, "commands", {})
     names = [f"build_catalog.py {name}" for name in subcommands]
     names += [flag for command in (program, *subcommands.values()) for flag in flags(command)]

@@ -7,20 +7,21 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from olhdb import assembly
-from olhdb.build import journal, planner, selection
-from olhdb.build.lock import locked
+from olhdb import planning
+from olhdb.build import answers as selection
+from olhdb.build import pending as journal
+from olhdb.build import standard_designs as planner
+from olhdb.build.pool import Stock
 from olhdb.build.published import published_m
-from olhdb.build.stock import Stock
 from olhdb.errors import CatalogError, ConstructionError
-from olhdb.lookup.chooser import admits_orthogonal
+from olhdb.levels import Levels, admits_orthogonal
 from olhdb.lookup.on_request import as_known
 from olhdb.lookup.request import whole_number
-from olhdb.metrics import Levels
 from olhdb.progress import Progress, silently
 from olhdb.store import layout
 from olhdb.store.contents import Contents, read_contents
 from olhdb.store.index import open_index
+from olhdb.store.lock import locked
 from olhdb.store.parquet import read_levels
 from olhdb.store.rows import ORTHOGONAL, DesignRow, RunSize
 from olhdb.store.writer import write_catalog
@@ -62,7 +63,7 @@ def build(
     folder = Path(out).resolve()
     asked = None if run_sizes is None else {whole_number(n, "runs", least=2) for n in run_sizes}
     for n in asked or ():
-        assembly.check_limits(n, None)
+        planning.check_limits(n, None)
     with locked(folder):
         old = _starting_point(folder, asked, fresh)
         standard = old.meta["standard_sizes"] == "yes"
@@ -107,7 +108,7 @@ def _starting_point(folder: Path, asked: set[int] | None, fresh: bool) -> Conten
 
 def _recover(row: DesignRow) -> Levels | None:
     """The numbers of a design whose file is damaged; None where its recipe will give them."""
-    if assembly.is_derivable(row.method):
+    if planning.is_derivable(row.method):
         return None
     shipped = layout.shipped("catalog")
     with open_index(shipped) as index:
@@ -185,7 +186,7 @@ def _contents(stock: Stock, kept: set[str], bounds: dict[int, int], old: Content
             )
         new.answers += answers
         new.run_sizes.append(RunSize(n, widest.m_to, widest.design_id, published_m(n), bound))
-    new.sources = {**old.sources, **assembly.SOURCES}
+    new.sources = {**old.sources, **planning.SOURCES}
     new.meta["data_version"] = _data_version(new, old.data_version)
     return new
 

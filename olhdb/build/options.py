@@ -17,8 +17,8 @@ def default_folder() -> Path:
 
 
 def run_sizes(text: str) -> set[int]:
-    from olhdb.assembly import MAX_RUNS
-    from olhdb.build.planner import RUN_SIZES
+    from olhdb.build.standard_designs import RUN_SIZES
+    from olhdb.planning import MAX_RUNS
 
     sizes: set[int] = set()
     for part in text.split(","):

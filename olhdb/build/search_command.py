@@ -58,8 +58,10 @@ def search(
     """Run searches, and add to the catalog what improves on it."""
     if find_spec("numba") is None:
         raise OlhdbError("searches need numba: pip install '.[search]' in olhdb's folder")
-    from olhdb.build import builder, campaign, lock
-    from olhdb.build import workers as pools
+    from olhdb.build import builder
+    from olhdb.build.campaign import coordinator as campaign
+    from olhdb.build.campaign import workers as pools
+    from olhdb.store import lock
 
     sizes = options.run_sizes(runs)
     if max(sizes) > _MOST_RUNS:
@@ -82,7 +84,7 @@ def search(
 
 
 def _families(names: list[str] | None, widths: set[int] | None) -> list[str]:
-    from olhdb.build.stock import FAMILIES
+    from olhdb.build.pool import FAMILIES
 
     families = [name.replace("-", "_") for name in names or ()]
     if unknown := set(families) - set(FAMILIES):

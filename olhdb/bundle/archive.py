@@ -12,7 +12,7 @@ from olhdb.bundle.csv_copies import csv_copies
 from olhdb.bundle.instructions import instructions
 from olhdb.bundle.wheels import WheelRequest, collect_wheels
 from olhdb.errors import OlhdbError
-from olhdb.experiment.destination import opened
+from olhdb.files import opened
 from olhdb.progress import Progress, silently
 from olhdb.store.layout import MANIFEST
 from olhdb.store.subset import copy_catalog

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from olhdb.errors import CatalogError
-from olhdb.metrics import Levels
+from olhdb.levels import Levels
 from olhdb.progress import Progress
 from olhdb.store.contents import Contents
 from olhdb.store.layout import REPAIR

@@ -50,10 +50,10 @@ def bundle(
     catalog: CatalogOption = None,
 ) -> None:
     """Write one archive for a machine with no network."""
-    from olhdb.assembly import MAX_RUNS
     from olhdb.bundle.archive import write_bundle
     from olhdb.bundle.target import Target
     from olhdb.bundle.wheels import WheelRequest
+    from olhdb.planning import MAX_RUNS
 
     request = None
     if wheels:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from olhdb.catalog import Catalog
-from olhdb.cli.selection import DecimalOption, Encoding, Sheet
+from olhdb.cli.design_options import DecimalOption, Encoding, Sheet
 from olhdb.cli.shared import CatalogOption
 
 

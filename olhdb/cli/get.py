@@ -2,8 +2,8 @@
 
 import typer
 
+from olhdb.cli import design_options as choose
 from olhdb.cli import output as out
-from olhdb.cli import selection as choose
 from olhdb.cli.shared import CatalogOption, say
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from olhdb.cli import selection as choose
+from olhdb.cli import design_options as choose
 from olhdb.cli.output import warn
 from olhdb.cli.shared import CatalogOption, say
 from olhdb.errors import OlhdbError

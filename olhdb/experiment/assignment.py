@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.experiment.correlation import standardised, worst_pair
-from olhdb.metrics import Floats, Levels
+from olhdb.levels import Floats, Levels
 
 EVERY_ORDER_UP_TO = 8  # factors
 MOST_STEPS = 1000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from olhdb.metrics import Floats
+from olhdb.levels import Floats
 
 NOISE = 1e-12  # what floating point leaves of an exact zero
 

@@ -10,9 +10,9 @@ import numpy as np
 from olhdb import metrics
 from olhdb.errors import OlhdbError
 from olhdb.experiment.correlation import correlations, standardised, worst_pair
-from olhdb.experiment.destination import FilePath, opened
 from olhdb.experiment.run_sheet import RunSheet, is_logarithmic
-from olhdb.metrics import Floats
+from olhdb.files import FilePath, opened
+from olhdb.levels import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,7 +14,7 @@ from olhdb.experiment.display import distribution_name
 from olhdb.experiment.factor import Factor, as_factors, settings
 from olhdb.experiment.scaling import equal_bins, values_by_level
 from olhdb.experiment.table import Table, about
-from olhdb.metrics import Floats
+from olhdb.levels import Floats
 
 if TYPE_CHECKING:
     from olhdb.design import Design

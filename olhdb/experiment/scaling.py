@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from olhdb.errors import FactorError
 from olhdb.experiment.factor import LARGEST_INTEGER, Factor
-from olhdb.metrics import EXACT_IN_FLOAT, Floats
+from olhdb.levels import Floats
+from olhdb.metrics import EXACT_IN_FLOAT
 
 LOG_DIGITS = 14  # what survives a logarithm and its inverse, so that 1e-4 comes out as 1e-4
 

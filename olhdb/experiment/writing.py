@@ -11,8 +11,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from olhdb.errors import OlhdbError
-from olhdb.experiment.destination import FilePath, opened
 from olhdb.experiment.table import Table
+from olhdb.files import FilePath, opened
 
 FORMATS = ("csv", "tsv", "json", "parquet", "xlsx", "npy")
 BINARY = ("parquet", "xlsx", "npy")

@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from olhdb.levels import admits_orthogonal
 from olhdb.lookup.request import Request
 from olhdb.store.index import Index
 from olhdb.store.rows import NEARLY_ORTHOGONAL, ORTHOGONAL, SECOND_ORDER, SPREAD
 
 if TYPE_CHECKING:
-    from olhdb.assembly import Plan
     from olhdb.lookup.on_request import Assembler
+    from olhdb.planning import Plan
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,6 @@ class Choice:
     n: int
     m: int
     better_spread_exists: bool = False
-
-
-def admits_orthogonal(n: int) -> bool:
-    """Whether two orthogonal columns of n runs exist (Lin et al. 2010, Theorem 2)."""
-    return n >= 4 and n % 4 != 2
 
 
 class Chooser:

@@ -3,16 +3,16 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from olhdb.errors import ConstructionError, NoSuchDesign
+from olhdb.levels import Levels
 from olhdb.lookup.chooser import Choice, Chooser
 from olhdb.lookup.variants import variant_of
-from olhdb.metrics import Levels
 from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
 from olhdb.store.parquet import read_levels
 from olhdb.store.rows import METRICS, DesignRow
 
 if TYPE_CHECKING:
-    from olhdb.assembly import Plan
+    from olhdb.planning import Plan
 
 
 class Loaded(NamedTuple):

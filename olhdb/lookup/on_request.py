@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from olhdb import assembly
-from olhdb.assembly import Known, Plan
-from olhdb.metrics import Levels
+from olhdb import planning
+from olhdb.levels import Levels
+from olhdb.planning import Known, Plan
 from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
 from olhdb.store.parquet import read_levels
 from olhdb.store.rows import DesignRow, Step
 
 PLANNERS_KEPT = 4
-_planners: dict[tuple[Any, ...], assembly.Planner] = {}
+_planners: dict[tuple[Any, ...], planning.Planner] = {}
 
 
 def as_known(row: DesignRow) -> Known:
@@ -26,8 +26,8 @@ def run_step(step: Step, load: Callable[[str], Levels]) -> Levels:
     """Run a stored recipe, through registered methods alone and within the size limits."""
     parts = {role: load(each).astype(np.int32) for role, each in step.ingredients.items()}
     for role, (method, parameters) in step.inline.items():
-        parts[role] = assembly.run_method(method, parameters, {})
-    return assembly.run_method(step.method, step.parameters, parts)
+        parts[role] = planning.run_method(method, parameters, {})
+    return planning.run_method(step.method, step.parameters, parts)
 
 
 class Assembler:
@@ -37,13 +37,13 @@ class Assembler:
         self._index = index
 
     @cached_property
-    def _planner(self) -> assembly.Planner:
+    def _planner(self) -> planning.Planner:
         """Kept between lookups: it takes a pass over the index, and it remembers its sums."""
         key = (self._index.folder, self._index.data_version, self._index.cut_to)
         planner = _planners.get(key)
         if planner is None:
             rows = self._index.designs("orthogonal or m = n - 1")
-            planner = assembly.Planner([as_known(row) for row in rows])
+            planner = planning.Planner([as_known(row) for row in rows])
             if len(_planners) >= PLANNERS_KEPT:
                 _planners.clear()
             _planners[key] = planner
@@ -51,10 +51,10 @@ class Assembler:
 
     @staticmethod
     def most_runs(m: int | None) -> int:
-        return min(assembly.MAX_RUNS, assembly.MAX_CELLS // (m or 1))
+        return min(planning.MAX_RUNS, planning.MAX_CELLS // (m or 1))
 
     def widest(self, n: int, second_order: bool) -> int:
-        if n > assembly.MAX_RUNS:
+        if n > planning.MAX_RUNS:
             return 0
         return self._planner.widest(n, second_order=second_order)
 
@@ -65,20 +65,20 @@ class Assembler:
 
     def levels(self, plan: Plan) -> Levels:
         index = self._index
-        return assembly.assemble(plan, lambda each: read_levels(index.folder, index.design(each)))
+        return planning.assemble(plan, lambda each: read_levels(index.folder, index.design(each)))
 
     @staticmethod
     def token(plan: Plan) -> str:
         """The plan's part of an id, which starts with the size already."""
-        return assembly.plan_token(plan).removeprefix(f"{plan.n}x{plan.m}_")
+        return planning.plan_id(plan).removeprefix(f"{plan.n}x{plan.m}_")
 
     def parse(self, name: DesignId) -> Plan:
         def known(design_id: str) -> Known | None:
             row = self._index.find_design(design_id)
             return None if row is None else as_known(row)
 
-        return assembly.parse_token(f"{name.n}x{name.m}_{name.plan}", known)
+        return planning.parse_plan_id(f"{name.n}x{name.m}_{name.plan}", known)
 
     @staticmethod
     def sources() -> Mapping[str, str]:
-        return assembly.SOURCES
+        return planning.SOURCES

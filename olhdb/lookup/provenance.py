@@ -10,7 +10,7 @@ from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
 
 if TYPE_CHECKING:
-    from olhdb.assembly import Known, Plan
+    from olhdb.planning import Known, Plan
 
 MAX_DEPTH = 50
 MAX_STEPS = 5_000
@@ -98,7 +98,7 @@ class _Tree:
         return Recipe(row.method, step.parameters, ingredients, source, row.n, row.m, row.id)
 
     def planned(self, plan: "Plan | Known") -> Recipe:
-        from olhdb.assembly import Known
+        from olhdb.planning import Known
 
         if isinstance(plan, Known):
             return self.stored(plan.id, depth=0)

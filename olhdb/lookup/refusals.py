@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from olhdb.errors import NoSuchDesign
-from olhdb.lookup.chooser import Chooser, admits_orthogonal
+from olhdb.levels import admits_orthogonal
+from olhdb.lookup.chooser import Chooser
 from olhdb.lookup.request import Request
 from olhdb.store.rows import SPREAD
 
@@ -19,7 +20,7 @@ def refusal(chooser: Chooser, request: Request, *, at_most: bool = False) -> NoS
 
 def no_smallest(chooser: Chooser, request: Request) -> NoSuchDesign:
     """No run size at all gives so many orthogonal factors."""
-    from olhdb.assembly import MAX_RUNS
+    from olhdb.planning import MAX_RUNS
 
     widest = chooser.choose_at_most(replace(request, n=MAX_RUNS, m=None))
     advice = f" The widest has {widest.n} runs and {_factors(widest.m)}." if widest else ""
@@ -78,7 +79,7 @@ def _cut(chooser: Chooser) -> str | None:
 
 
 def _limits() -> str:
-    from olhdb.assembly import MAX_CELLS, MAX_RUNS
+    from olhdb.planning import MAX_CELLS, MAX_RUNS
 
     return (
         f"designs are assembled up to a limit of {MAX_RUNS:,} runs and "

@@ -11,7 +11,7 @@ from itertools import permutations, product
 import numpy as np
 from numpy.typing import NDArray
 
-from olhdb.metrics import Levels
+from olhdb.levels import Levels
 from olhdb.store.ids import sha256
 
 LISTED_UP_TO = 4  # columns: so few point sets exist that random draws would soon repeat one

@@ -7,9 +7,9 @@ from itertools import groupby
 
 from olhdb import metrics
 from olhdb.errors import CatalogError, OlhdbError
-from olhdb.metrics import Levels
+from olhdb.files import file_sha256
+from olhdb.levels import Levels, is_latin
 from olhdb.progress import Progress
-from olhdb.store.files import file_sha256
 from olhdb.store.index import Index
 from olhdb.store.layout import INDEX, MANIFEST, REPAIR, design_file
 from olhdb.store.manifest import read_manifest
@@ -108,7 +108,7 @@ def _run_size_problems(
 
 
 def _false_claims(row: DesignRow, levels: Levels, answers: list[Answer]) -> Iterator[str]:
-    if not metrics.is_latin(levels):
+    if not is_latin(levels):
         yield "it is not a Latin hypercube"
         return
     rho = metrics.rho_max_by_width(levels)
@@ -134,12 +134,12 @@ def _recipe_faults(
     ingredients = {each: index.design(each) for each in step.ingredients.values()}
     if not rebuild:
         return
-    from olhdb import assembly
+    from olhdb import planning
     from olhdb.lookup.on_request import run_step
 
-    if row.method not in assembly.SOURCES:
+    if row.method not in planning.SOURCES:
         yield f"its method {row.method!r} is not a registered construction or search"
-    elif assembly.is_derivable(row.method):
+    elif planning.is_derivable(row.method):
         rebuilt = run_step(step, lambda each: read_levels(index.folder, ingredients[each]))
         if rebuilt.shape != levels.shape or (rebuilt != levels).any():
             yield "its recipe gives other numbers than those stored"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from olhdb.errors import CatalogError
-from olhdb.metrics import Levels
+from olhdb.levels import Levels
 from olhdb.store.index import open_index
 from olhdb.store.parquet import DesignFile
 from olhdb.store.rows import Answer, DesignRow, RunSize

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from olhdb.metrics import Levels
+from olhdb.levels import Levels
 
 HASH_DIGITS = 12
 MAX_VARIANT = 2**64 - 1

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from olhdb.errors import CatalogError
-from olhdb.store.files import file_sha256, move_into_place, write_if_changed
+from olhdb.files import file_sha256, move_into_place, write_if_changed
 from olhdb.store.layout import INDEX, MANIFEST, REPAIR
 
 _EITHER = "# being replaced: "

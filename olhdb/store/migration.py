@@ -12,8 +12,8 @@ from alembic import command
 from alembic.config import Config
 
 from olhdb.errors import CatalogError
+from olhdb.files import file_sha256, partial_path
 from olhdb.store import index, layout
-from olhdb.store.files import file_sha256, partial_path
 from olhdb.store.lock import locked
 from olhdb.store.manifest import publish, read_manifest
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from olhdb.errors import CatalogError
-from olhdb.metrics import Levels
+from olhdb.levels import Levels
 from olhdb.store import ids
 from olhdb.store.layout import DESIGNS, REPAIR, design_file
 from olhdb.store.rows import DesignRow

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from olhdb.errors import CatalogError
+from olhdb.files import PARTIAL, file_sha256, partial_path, write_if_changed
 from olhdb.progress import Progress, silently
 from olhdb.store import parquet, schema
 from olhdb.store.contents import Contents
-from olhdb.store.files import PARTIAL, file_sha256, partial_path, write_if_changed
 from olhdb.store.index import read_only_uri
 from olhdb.store.layout import DESIGNS, INDEX
 from olhdb.store.lock import locked

@@ -6,9 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 from olhdb import Catalog, CatalogError, NoSuchDesign
-from olhdb.build import journal
-from olhdb.build.app import app
+from olhdb.build import pending as journal
 from olhdb.build.builder import build
+from olhdb.build.command import app
 from olhdb.search.find import Find
 from olhdb.store import layout
 from olhdb.store.index import open_index

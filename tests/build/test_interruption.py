@@ -12,10 +12,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from olhdb import Catalog, CatalogError
-from olhdb.build import journal
+from olhdb.build import pending as journal
 from olhdb.build.builder import build
-from olhdb.build.lock import locked
 from olhdb.lookup import loading
+from olhdb.store.lock import locked
 
 needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="needs a safe fork")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from olhdb import constructions as c
-from olhdb.assembly import Known, Planner, assemble
 from olhdb.build.published import published_m
-from olhdb.search.cliques import clique_search
+from olhdb.planning import Known, Planner, assemble
+from olhdb.search.small.cliques import clique_search
 
 TABLE_3 = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5, 11: 7, 12: 6, 13: 6, 15: 6, 17: 6, 19: 6, 20: 6, 21: 6}
 TABLE_4 = [12, 12, 32, 12, 24, 12, 48, 24, 24, 12, 48, 12, 24, 12, 192]  # n = 32, 48, ..., 256

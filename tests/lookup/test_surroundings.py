@@ -77,7 +77,7 @@ def test_a_lookup_loads_no_heavy_library(small_catalog):
     script = (
         "import sys; from olhdb.cli.app import app;"
         f"app(['get', '17', '5', '--catalog', {str(small_catalog)!r}], standalone_mode=False);"
-        "heavy = 'pandas sqlalchemy alembic scipy numba rich matplotlib olhdb.assembly'.split();"
+        "heavy = 'pandas sqlalchemy alembic scipy numba rich matplotlib olhdb.planning'.split();"
         "print([name for name in heavy if name in sys.modules])"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

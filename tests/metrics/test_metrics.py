@@ -11,6 +11,7 @@ from scipy.stats import qmc
 from olhdb import metrics
 from olhdb.build.checker import confirm
 from olhdb.errors import ConstructionError
+from olhdb.levels import is_latin
 
 quick = settings(max_examples=60, derandomize=True, deadline=None)
 
@@ -120,7 +121,7 @@ def test_third_moments_are_exact_past_the_range_of_floats():
     "bad", [[[1, 1], [1, 2]], [[0], [1]], [[2], [3]], [[1.5], [2.0]], [1, 2], np.zeros((3, 0), int)]
 )
 def test_what_is_not_latin_is_refused(bad):
-    assert not metrics.is_latin(np.array(bad))
+    assert not is_latin(np.array(bad))
     assert not accepted(np.array(bad))
 
 

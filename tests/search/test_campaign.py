@@ -12,13 +12,13 @@ from pathlib import Path
 import pytest
 
 from olhdb import Catalog, OlhdbError
-from olhdb.build import journal
+from olhdb.build import pending as journal
 from olhdb.build.builder import build
-from olhdb.build.campaign import Goal, run_campaign
-from olhdb.build.holdings import Holdings
-from olhdb.build.tasks import Task
-from olhdb.build.wide_agenda import WideAgenda
-from olhdb.build.workers import workers
+from olhdb.build.campaign.coordinator import Goal, run_campaign
+from olhdb.build.campaign.known_results import Holdings
+from olhdb.build.campaign.tasks import Task
+from olhdb.build.campaign.wide_queue import WideAgenda
+from olhdb.build.campaign.workers import workers
 
 BUILD = [sys.executable, str(Path(__file__).parents[2] / "build_catalog.py")]
 SPREAD = Goal([20, 21], ["spread"], widths=[3, 4], effort=0.005, fresh=True)

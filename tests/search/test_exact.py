@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from olhdb.search.exact.annealing import anneal
-from olhdb.search.exact.collecting import arrange, collect
-from olhdb.search.exact.parts import new_part, value
-from olhdb.search.exact.solving import bits_needed, cancel, residual_of
 from olhdb.search.random_stream import below, bits, new_stream, random_levels
+from olhdb.search.solver.annealing import anneal
+from olhdb.search.solver.collecting import arrange, collect
+from olhdb.search.solver.parts import new_part, value
+from olhdb.search.solver.solving import bits_needed, cancel, residual_of
 
 quick = settings(derandomize=True, max_examples=15, deadline=None)
 

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from olhdb.build.campaign.tasks import Task
 from olhdb.build.checker import confirm
-from olhdb.build.tasks import Task
 from olhdb.search.random_stream import new_stream
-from olhdb.search.small_orders import complementary_orders
-from olhdb.search.small_sequences import level_search, two_circulants
+from olhdb.search.small.small_orders import complementary_orders
+from olhdb.search.small.small_sequences import level_search, two_circulants
 
 
 def autocorrelation(x):

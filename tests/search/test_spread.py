@@ -8,12 +8,12 @@ from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 from olhdb.build.checker import confirm
-from olhdb.search import gram_state, spread_state
-from olhdb.search.exact_columns import make_exact
-from olhdb.search.orthogonal_spread import orthogonal_spread_search
 from olhdb.search.random_stream import new_stream, random_levels
-from olhdb.search.saturated import saturated_search
-from olhdb.search.spread import anneal, spread_search
+from olhdb.search.spread import gram_state, spread_state
+from olhdb.search.spread.exact_columns import make_exact
+from olhdb.search.spread.nearly_orthogonal import anneal, spread_search
+from olhdb.search.spread.orthogonal_spread import orthogonal_spread_search
+from olhdb.search.spread.saturated import saturated_search
 
 
 def unit(levels):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import olhdb
-from olhdb.assembly import run_method
 from olhdb.build.checker import confirm
+from olhdb.planning import run_method
+from olhdb.search.wide.attempt import wide_search
 from olhdb.search.wide.draft import best_twist, shift_orbits
-from olhdb.search.wide.search import wide_search
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from statistics import mean
 import numpy as np
 import pytest
 
-from olhdb.build.planner import RUN_SIZES
 from olhdb.build.published import published_m, published_m_unconfirmed
+from olhdb.build.standard_designs import RUN_SIZES
 
 PINNED = Path(__file__).parent.parent / "fixtures" / "widths.csv"
 SURVEYED = [n for n in range(4, 257) if n % 4 != 2]

@@ -5,10 +5,10 @@ from math import factorial
 import numpy as np
 
 from olhdb.constructions.sequence_arrays import block_array
-from olhdb.search.exact.parts import Integers
 from olhdb.search.jit import kernel
 from olhdb.search.random_stream import Stream, below, shuffle
-from olhdb.search.wide.levels import all_levels, sum_of_squares
+from olhdb.search.solver.parts import Integers
+from olhdb.search.wide.sum_condition import all_levels, sum_of_squares
 
 _PERMUTED = 8  # rows whose every order one pass visits
 _KEPT = 4000  # candidates for a column

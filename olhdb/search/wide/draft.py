@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from olhdb.search.exact.parts import Integers, Part, new_part
+from olhdb.search.solver.parts import Integers, Part, new_part
 
 
 @dataclass

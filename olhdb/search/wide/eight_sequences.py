@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from olhdb.constructions.kharaghani import PATTERN
-from olhdb.search.exact.parts import Integers
 from olhdb.search.random_stream import Stream, below, shuffled
+from olhdb.search.solver.parts import Integers
 from olhdb.search.wide.cores import draw_alternating, folded_rows, pattern_rows
 from olhdb.search.wide.draft import Draft
-from olhdb.search.wide.levels import magnitudes, meet_sum, sum_of_squares, without
+from olhdb.search.wide.sum_condition import magnitudes, meet_sum, sum_of_squares, without
 
 _INNER_SIZES = (0, 1, 11, 15, 19, 21, 23, 24, 25, 29)  # each has an OLH of 8 columns
 

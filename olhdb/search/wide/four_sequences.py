@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from olhdb.constructions.goethals_seidel import PATTERN
-from olhdb.search.exact.parts import Integers
 from olhdb.search.random_stream import Stream, below, shuffled
+from olhdb.search.solver.parts import Integers
 from olhdb.search.wide.cores import (
     columns_on_singles,
     draw_alternating,
@@ -17,7 +17,13 @@ from olhdb.search.wide.cores import (
     pattern_rows,
 )
 from olhdb.search.wide.draft import Draft
-from olhdb.search.wide.levels import choose_signs, magnitudes, meet_sum, sum_of_squares, without
+from olhdb.search.wide.sum_condition import (
+    choose_signs,
+    magnitudes,
+    meet_sum,
+    sum_of_squares,
+    without,
+)
 
 _LEVEL_DRAWS = {7: 40, 8: 100, 9: 10}  # so few rows are orthogonal on rare levels only
 

@@ -1,0 +1,1 @@
+"""Checking anyone's design, in any units."""

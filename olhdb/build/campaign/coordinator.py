@@ -1,0 +1,103 @@
+"""A campaign: workers search, and the coordinator alone checks and saves what they find."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Collection
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from dataclasses import dataclass
+from pathlib import Path
+
+from olhdb.build import pending as journal
+from olhdb.build.campaign.known_results import Holdings
+from olhdb.build.campaign.spread_schedule import ladder_tasks
+from olhdb.build.campaign.tasks import Task
+from olhdb.build.campaign.wide_queue import WideAgenda
+from olhdb.build.pool import Stock
+from olhdb.errors import ConstructionError, OlhdbError
+from olhdb.search.find import Find
+from olhdb.store import layout
+
+_MOST_ERRORS = 10  # tasks in a row that raise; by then the workers are at fault, not the tasks
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a campaign looks for."""
+
+    run_sizes: Collection[int]
+    families: Collection[str]
+    widths: Collection[int] | None = None
+    seed: int = 0
+    effort: float = 1.0
+    fresh: bool = False
+
+
+def run_campaign(
+    out: Path,
+    goal: Goal,
+    executor: Executor,
+    slots: int,
+    seconds: float,
+    report: Callable[[str], None],
+) -> int:
+    """Save finds in `out`/pending, starting no task after `seconds`. Returns how many were saved.
+
+    The caller holds the catalog's lock.
+    """
+    holdings = Holdings(out, goal.run_sizes, fresh=goal.fresh)
+    agenda = _Agenda(holdings, goal)
+    running: dict[Future[Find | None], Task] = {}
+    start, finished, saved, errors = time.monotonic(), 0, 0, 0
+    while True:
+        while len(running) < slots and time.monotonic() - start < seconds:
+            task = agenda.next_task(running.values())
+            if task is None:
+                break
+            running[executor.submit(Task.run, task)] = task
+        if not running:
+            return saved
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            task, finished = running.pop(future), finished + 1
+            try:
+                outcome, errors = _receive(task, future.result(), holdings, out), 0
+            except Exception as error:
+                outcome, errors = f"failed: {type(error).__name__}: {error}", errors + 1
+                if errors == _MOST_ERRORS or isinstance(error, BrokenExecutor | OSError):
+                    raise OlhdbError(
+                        f"the campaign stopped, since {task} {outcome}. Its {saved} finds wait in "
+                        f"{out / layout.PENDING}; run it again to go on."
+                    ) from error
+            saved += outcome == "saved"
+            clock = f"{time.monotonic() - start:.0f} of {seconds:.0f} s"
+            report(f"[{clock}, {finished} tried, {saved} saved] {task}: {outcome}")
+
+
+def _receive(task: Task, find: Find | None, holdings: Holdings, out: Path) -> str:
+    if find is None:
+        return "none found"
+    n, m = find.levels.shape
+    if (n, find.family) != (task.n, task.family) or m < task.m:
+        raise ConstructionError(f"the worker sent a {n} x {m} {find.family} design")
+    Stock().add_find(find)  # the builder's own exact checks
+    if not holdings.is_news(find):
+        return "no wider"
+    journal.save(out / layout.PENDING, find)
+    holdings.add(find)
+    return "saved"
+
+
+class _Agenda:
+    """The ladders first, since they come to an end; then tries for wider designs."""
+
+    def __init__(self, holdings: Holdings, goal: Goal) -> None:
+        sizes = sorted(goal.run_sizes)
+        self._rungs = deque(
+            task
+            for n in sizes
+            for task in ladder_tasks(n, goal.families, goal.widths, goal.seed, goal.effort)
+            if not holdings.has_result_of(task)
+        )
+        self._wide = WideAgenda(holdings, goal.families, sizes, goal.seed)
+
+    def next_task(self, running: Collection[Task]) -> Task | None:
+        return self._rungs.popleft() if self._rungs else self._wide.next_task(running)

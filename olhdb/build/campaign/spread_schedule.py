@@ -1,0 +1,70 @@
+"""The well-spread designs that the catalog stores at each run size, and the effort for each."""
+
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+from olhdb.build.campaign.tasks import Task
+from olhdb.levels import admits_orthogonal
+from olhdb.search.spread.stack_layout import stacks
+
+NOLH_WIDTHS = {17: 7, 33: 11, 65: 16, 129: 22, 257: 29}  # the sizes of the NOLH spreadsheet
+_SPREAD_WIDTH = 64
+_MOST_SATURATED = 257  # runs
+_STACKED_WIDTHS = (8, 10, 12, 16, 20, 24, 28, 32, 36)
+
+
+def ladder_tasks(
+    n: int, families: Collection[str], widths: Collection[int] | None, seed: int, scale: float
+) -> Iterator[Task]:
+    """A task for each rung, or for each of `widths`, with `scale` times the usual effort."""
+
+    def task(family: str, m: int, effort: int, **options: object) -> Task:
+        return Task(family, f"{family}_search", n, m, seed, max(1000, int(effort * scale)), options)
+
+    chosen = None if widths is None else [m for m in sorted(widths) if 2 <= m < n]
+    if "orthogonal_spread" in families and admits_orthogonal(n):
+        for m in _orthogonal_rungs(n) if chosen is None else chosen:
+            for structure, effort in _structures(n, m):
+                yield task("orthogonal_spread", m, effort, structure=structure)
+    if "spread" in families:
+        for joint, m in _spread_rungs(n) if chosen is None else zip(chosen, chosen, strict=True):
+            yield task("spread", m, _spread_effort(n, m), joint=joint)
+    if "saturated" in families and n > 2:
+        for m in [n - 1] * (n <= _MOST_SATURATED) if chosen is None else chosen:
+            yield task("saturated", m, max(10_000_000, 400 * n * n))
+
+
+def _spread_rungs(n: int) -> list[tuple[int, int]]:
+    """Pairs (joint, m): a design of m columns that serves every width from `joint` to m."""
+    starts = {*range(2, 33 if n <= 64 else 15), 16, 18, 20, 22, 25, 30, 40, 50, 60}
+    starts.add(NOLH_WIDTHS.get(n, 2))
+    top = min(_SPREAD_WIDTH, n - 1)
+    edges = [*sorted(start for start in starts if start <= top), top + 1]
+    return [(start, following - 1) for start, following in pairwise(edges)]
+
+
+def _spread_effort(n: int, m: int) -> int:
+    """Narrow designs gain most from a long run, and a move is cheaper with fewer runs."""
+    if n > 144:
+        return 3_000_000 if m <= 12 else 900_000
+    return (4_000_000 if m <= 12 else 1_600_000) * (2 if n <= 64 else 1)
+
+
+def _orthogonal_rungs(n: int) -> list[int]:
+    widths = {*range(2, 13 if n < 32 else 8), *_STACKED_WIDTHS, NOLH_WIDTHS.get(n, 2)}
+    return sorted(m for m in widths if m < n)
+
+
+def _structures(n: int, m: int) -> Iterator[tuple[str, int]]:
+    """The structures worth trying for an orthogonal, well-spread design, with their efforts."""
+    free = m <= (6 if n < 32 else 7 if n < 40 else 8)
+    if free:
+        yield "free", 2_500_000
+    elif m <= 10 and n >= 88:
+        yield "free", 8_000_000  # joins of seconds each, for a far better spread than a stack's
+    if n < 16 and m <= 6:
+        yield "sampled", 2_000_000
+    if (n < 48 and m > 5) or not free or m == NOLH_WIDTHS.get(n):
+        for structure in ("folded", "stacked"):
+            if stacks(n, m, folded=structure == "folded"):
+                yield structure, 2_500_000

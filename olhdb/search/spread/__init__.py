@@ -1,0 +1,1 @@
+"""Searches for well-spread designs, orthogonal or nearly so."""

@@ -1,0 +1,49 @@
+"""Make a nearly orthogonal design exact, one column at a time, moving its points little.
+
+A column's inner products with those before it are linear in its levels, so disjoint bands of its
+levels are independent parts.
+"""
+
+import numpy as np
+
+from olhdb.search.random_stream import Stream
+from olhdb.search.solver.parts import Integers, new_part
+from olhdb.search.solver.solving import cancel_gently
+
+_SHORTEST, _LONGEST = 11, 32  # levels in a band
+
+
+def make_exact(stream: Stream, levels: Integers, most: int) -> Integers | None:
+    """An orthogonal design near `levels`, or None if lists of `most` entries do not reach one.
+
+    With n = 2 mod 4 runs, where none exists, every inner product becomes the least possible.
+    """
+    n, m = levels.shape
+    doubled = 2 * levels - (n + 1)
+    for k in range(1, m):
+        column, earlier = doubled[:, k], doubled[:, :k]
+        residual = column @ earlier
+        if n % 4 == 2:
+            residual -= 2 * np.sign(residual)
+        bands = _bands(np.argsort(column), k)
+        parts = []
+        for band in bands:
+            forms = np.zeros((k, len(band) + 1, len(band) + 1), dtype=np.int64)
+            forms[:, -1, :-1] = earlier[band].T
+            parts.append(new_part(column[band], forms))
+        if not cancel_gently(parts, residual, stream, most):
+            return None
+        for band, part in zip(bands, parts, strict=True):
+            column[band] = part.x[:-1]
+    return (doubled + n + 1) // 2
+
+
+def _bands(runs: Integers, conditions: int) -> list[Integers]:
+    """Cut the runs, in order of level, into bands. More meet more conditions, but move more."""
+    n, count = len(runs), 4
+    if n < 20:  # quarters would have too few orders; two halves, and two runs that stay
+        return np.split(runs, n // 2 + np.array([-1, 0, 1]))
+    for served in (5, 7):
+        if conditions > served and n >= 2 * count * _SHORTEST:
+            count *= 2
+    return [band[:_LONGEST] for band in np.array_split(runs, count)]
