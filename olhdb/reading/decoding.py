@@ -19,7 +19,11 @@ _CONTROL_CODES = re.compile("[\x01-\x08\x0e-\x19]")
 
 
 def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding had to be assumed."""
+    """Decode a text file, and return its text with a note if the encoding had to be assumed.
+
+    A byte-order mark comes first, then the `encoding` that the user gave, then UTF-16 or UTF-8.
+    Anything else is taken for Windows-1252 if it looks Western, and is refused if not.
+    """
     marked = next((name for mark, name in _MARKED if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(content)
     notes = []
@@ -42,6 +46,7 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
+    """Recognise UTF-16 without a byte-order mark, by the zero in every second byte."""
     start = content[:1000]
     for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(start) / 4 > start.count(0) - high_bytes.count(0):
@@ -50,6 +55,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _require_western(content: bytes, western: str, source: str) -> None:
+    """Refuse text that Windows-1252 would garble, and show how other code pages read it."""
     odd = _NOT_WESTERN.search(western)
     # Accents in UTF-8 beside others in a code page: an edit in a second program.
     mixed = re.search(rb"[\xc2\xc3][\x80-\xbf]", content)

@@ -21,6 +21,7 @@ Lines = list[tuple[int, str]]
 
 
 def split_text(text: str, source: str) -> Grid:
+    """Split text into rows of cells, at the delimiter that it states or appears to use."""
     lines = list(enumerate(re.split(r"\r\r\n|\r\n|\r|\n", text), start=1))
     lines = [(number, line) for number, line in lines if not line.startswith("```")]
     stated = _SEPARATOR_LINE.fullmatch(lines[0][1]) if lines else None
@@ -37,7 +38,7 @@ def split_text(text: str, source: str) -> Grid:
 
 
 def _find_delimiter(lines: Lines) -> str:
-    """The delimiter that yields a header, else the one that leaves the most numbers whole.
+    """Choose the delimiter that yields a header, else the one that leaves most numbers whole.
 
     Counting delimiters, as csv.Sniffer does, would pick the comma in `k;0,5;1,5`.
     """
@@ -62,7 +63,7 @@ def _find_delimiter(lines: Lines) -> str:
 
 
 def _records(lines: Lines, delimiter: str, comments: list[Row]) -> Iterator[tuple[int, list[Cell]]]:
-    """Each record's first line and its cells. Comment lines go to `comments`."""
+    """Yield each record's line number and cells, and append comment lines to `comments`."""
     cleaned = cache(clean)  # a design repeats few values many times
     remaining = iter(lines)
     for number, line in remaining:
@@ -85,6 +86,7 @@ def _heads_numbered_rows(cells: list[Cell]) -> bool:
 
 
 def _spaced_fields(line: str) -> list[str]:
+    """Split a line at spaces, keeping quoted text whole and dropping a trailing comment."""
     fields = []
     for quoted, rest, bare in _SPACED_FIELD.findall(line):
         if is_comment(rest):
@@ -94,12 +96,14 @@ def _spaced_fields(line: str) -> list[str]:
 
 
 def _loose_fields(text: str, delimiter: str) -> list[str]:
+    """Split a comment line, in which a quotation mark need not be closed."""
     return _spaced_fields(text) if delimiter == " " else text.split(delimiter)
 
 
 def _delimited_fields(
     number: int, line: str, later: Iterator[tuple[int, str]], delimiter: str
 ) -> list[str]:
+    """Split a line as CSV. A quoted field may go on into the `later` lines."""
     if '"' not in line:
         return line.split(delimiter)
 

@@ -35,13 +35,44 @@ def read_factors(
     decimal: str | None = None,
     echo: bool = True,
 ) -> dict[str, Factor]:
-    """The factors in a csv, tsv, text, xlsx, xls, ods or JSON file, by name and in order.
+    """Read the factors of an experiment from a file.
 
-    A file that could mean two things is refused until an option settles it: `layout` (rows,
-    salib, doepy or nps), `sheet` (a name, or a number from 1), `encoding`, or `decimal` (point
-    or comma). The factors as understood go to standard error unless `echo` is False.
+    A file that could mean two things is refused, and the message names the option that settles it.
 
-    Raises FactorError, which names the file, the line and the factor.
+    Parameters
+    ----------
+    path : str or path-like
+        A CSV, TSV, space-separated, xlsx, xls, ods or JSON file, or "-" for standard input.
+    layout : {"rows", "salib", "doepy", "nps"}, optional
+        How the table is laid out, where it could be read in two ways.
+    sheet : str or int, optional
+        The sheet of a workbook, by its name or its number from 1.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1251".
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where a number such as 1,250 could mean two things.
+    echo : bool, default True
+        Whether to print the factors as understood, and what was left out, on standard error.
+
+    Returns
+    -------
+    dict of str to Factor
+        The factors by name, in the order of the file.
+
+    Raises
+    ------
+    FactorError
+        If the file is wrong or ambiguous. The message names the file, the line and the factor.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import olhdb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "factors.csv")
+    ...     _ = path.write_text("name,low,high,scale\\ntemp,20,80,\\nrate,0.001,0.1,log\\n")
+    ...     olhdb.read_factors(path, echo=False)
+    {'temp': Factor(low=20, high=80), 'rate': Factor(low=0.001, high=0.1, log=True)}
     """
     if layout is not None and layout not in LAYOUTS:
         raise FactorError(f"unknown layout {layout!r}; use {', '.join(LAYOUTS)}")

@@ -20,13 +20,18 @@ class NothingFound(OlhdbError):
 
 @dataclass(frozen=True)
 class Row:
-    """`line` counts from 1, as an editor or a spreadsheet does. No empty cell ends `cells`."""
+    """The cells of one line of a file, up to the last that is filled.
+
+    `line` counts from 1, as an editor or a spreadsheet does. `after_gap` says whether a blank line
+    comes just before.
+    """
 
     line: int
     cells: tuple[Cell, ...]
     after_gap: bool = False
 
     def cell(self, column: int) -> Cell:
+        """The cell in a column, counted from 0, or "" beyond the row's ends."""
         return self.cells[column] if 0 <= column < len(self.cells) else ""
 
     def __str__(self) -> str:
@@ -36,7 +41,11 @@ class Row:
 
 @dataclass
 class Grid:
-    """`delimiter` is None for a workbook. `notes` tell the user what was assumed or left out."""
+    """The rows of a text file or of one sheet of a workbook.
+
+    `delimiter` is None for a workbook. `comments` are the lines switched off by #. `notes` collect
+    what was assumed or left out, to be told to the user.
+    """
 
     source: str
     delimiter: str | None = None
@@ -47,22 +56,26 @@ class Grid:
 
     @property
     def name(self) -> str:
+        """The file and the sheet, for a message."""
         return self.source if self.sheet is None else f"{self.source}, sheet {self.sheet!r}"
 
     def where(self, line: int) -> str:
+        """The file, the sheet and a line of it, for a message."""
         return f"{self.name}, {self.place(line)}"
 
     def place(self, line: int) -> str:
+        """A line as its user calls it: "line 3" in text, and "row 3" in a workbook."""
         return f"{'line' if self.sheet is None else 'row'} {line}"
 
     def note_skipped(self, rows: Iterable[Row]) -> None:
+        """Tell the user that these rows were left out."""
         skipped = [f"{self.place(row.line)} ({row})" for row in rows]
         if skipped:
             self.notes.append(f"skipped {listed(skipped)}")
 
 
 def make_rows(lines: Iterable[tuple[int, list[Cell]]]) -> list[Row]:
-    """Rows without the blank ones, and without empty columns at the left."""
+    """Make rows of numbered lines, dropping blank lines and empty columns at the left."""
     kept, after_gap = [], False
     for line, cells in lines:
         while cells and cells[-1] == "":
@@ -77,7 +90,7 @@ def make_rows(lines: Iterable[tuple[int, list[Cell]]]) -> list[Row]:
 
 
 def clean(text: str) -> str:
-    """Text without stray spaces, control codes or a guard against formulas."""
+    """Remove stray spaces, control codes, and the apostrophe that guards against a formula."""
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
         text = re.sub(r"\s*[^\S \u3000]\s*", " ", text)
@@ -86,6 +99,7 @@ def clean(text: str) -> str:
 
 
 def as_text(cell: Cell) -> str:
+    """A cell as a spreadsheet shows it, so that the number 3.0 is "3"."""
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
@@ -95,5 +109,6 @@ def is_comment(text: str) -> bool:
 
 
 def listed(items: list[str], most: int = 6) -> str:
+    """Join the first few items with commas, and count the rest."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more

@@ -22,6 +22,7 @@ _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}")
 
 
 def is_number(cell: Cell) -> bool:
+    """Whether a cell is a number in any country's spelling."""
     if not isinstance(cell, str):
         return True
     text = _plain(cell)
@@ -29,7 +30,11 @@ def is_number(cell: Cell) -> bool:
 
 
 class Numbers:
-    """Reads the numbers of one file. Those among `cells` that are clear may settle the others."""
+    """Reads the numbers of one file, with one choice of decimal mark.
+
+    1,234 can be two different numbers. The user's `decimal` decides which; failing that, the other
+    numbers among `cells` do, since 0,5 can only have a decimal comma.
+    """
 
     def __init__(self, cells: Iterable[Cell], delimiter: str | None, decimal: str | None) -> None:
         self._stated = MARKS[decimal] if decimal else None
@@ -83,6 +88,7 @@ class Numbers:
 
 
 def _plain(text: str) -> str:
+    """Replace typographic signs, spaces and digits by those of ASCII."""
     return text if text.isascii() else text.translate(_TYPOGRAPHY)
 
 
@@ -96,6 +102,7 @@ def _marks(text: str) -> tuple[str, str] | None:
 
 
 def _advice(text: str) -> str:
+    """A hint for text that was probably meant as a number, or ""."""
     if text.endswith("%") and is_number(text[:-1].strip()):
         return "; write 5% as 0.05, or as 5 with the unit %"
     if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", text):

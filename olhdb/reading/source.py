@@ -34,6 +34,7 @@ def read_bytes(path: FilePath, most_bytes: int) -> tuple[bytes, str]:
 def check_options(
     source: str, sheet: str | int | None, decimal: str | None, workbook: bool
 ) -> None:
+    """Refuse options that cannot apply to this file."""
     if decimal is not None and decimal not in MARKS:
         raise OlhdbError(f"decimal must be 'point' or 'comma', not {decimal!r}")
     if sheet is not None and not workbook:
@@ -43,7 +44,11 @@ def check_options(
 def from_one_sheet(
     grids: list[Grid], read: Callable[[Grid], Found], kind: str
 ) -> tuple[Found, Grid]:
-    """What the only sheet of its kind holds. A sheet with a mistake in it counts as one."""
+    """Apply `read` to the sheets, and return the result of the only one that holds `kind`.
+
+    A sheet on which `read` finds a mistake still counts, so that it is never passed over for
+    another. Only NothingFound rules a sheet out.
+    """
     filled = [grid for grid in grids if grid.rows] or grids[:1]
     if len(filled) == 1:
         return read(filled[0]), filled[0]

@@ -7,6 +7,7 @@ from olhdb.reading.grid import Cell, as_text
 
 
 def _meanings(spellings: dict[str, str]) -> dict[str, str]:
+    """Map each spelling to its meaning, given the other spellings of each meaning."""
     return {
         word.replace("_", ""): meaning
         for meaning, words in spellings.items()
@@ -60,10 +61,12 @@ def word(cell: Cell) -> str:
 
 
 def role(cell: Cell) -> str | None:
+    """The field of a factor that a heading stands for, such as "low" for `Min`, or None."""
     return ROLES.get(word(cell)) if isinstance(cell, str) else None
 
 
 def is_keyword(cell: Cell) -> bool:
+    """Whether a cell names a type, a scale or a distribution."""
     key = word(cell)
     return key in TYPES or key in SCALES or key in DISTRIBUTIONS
 
