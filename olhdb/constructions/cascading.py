@@ -3,7 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from olhdb.constructions.matrices import Matrix, as_latin, as_matrix, is_latin, require, whole
+from olhdb.constructions.matrices import (
+    Matrix,
+    as_latin,
+    as_matrix,
+    is_centred_latin,
+    require,
+    whole,
+)
 
 
 def cascading(*stages: ArrayLike) -> Matrix:
@@ -27,7 +34,7 @@ def is_cascading(design: ArrayLike, *stage_runs: int) -> bool:
     sizes = [whole(runs, "a stage's run size") for runs in stage_runs]
     require(len(sizes) >= 2, "give the run sizes of at least two stages")
     n = len(L)
-    if np.prod(sizes) != n or not is_latin(L):
+    if np.prod(sizes) != n or not is_centred_latin(L):
         return False
     from_zero = L + (n - 1) / 2
     # In a Latin hypercube no cell can hold more than its share, so counting cells is enough.

@@ -7,7 +7,7 @@ from olhdb.constructions.matrices import (
     Matrix,
     as_matrix,
     inner_products,
-    is_latin,
+    is_centred_latin,
     is_orthogonal,
     is_signs,
     require,
@@ -44,7 +44,7 @@ def require_signs(condition: str, **matrices: Matrix) -> None:
 
 def require_latin_hypercubes(condition: str, **matrices: Matrix) -> None:
     for name, X in matrices.items():
-        require(is_latin(X), f"{condition} fails: {name} is not a centred Latin hypercube")
+        require(is_centred_latin(X), f"{condition} fails: {name} is not a centred Latin hypercube")
 
 
 def require_orthogonal_columns(condition: str, **matrices: Matrix) -> None:

@@ -50,7 +50,7 @@ def as_matrix(values: ArrayLike, name: str) -> Matrix:
 def as_latin(values: ArrayLike, name: str) -> Matrix:
     matrix = as_matrix(values, name)
     require(
-        is_latin(matrix),
+        is_centred_latin(matrix),
         f"{name} must be a Latin hypercube in centred levels, each column holding "
         f"-(n-1)/2 .. (n-1)/2; subtract (n+1)/2 from levels 1..n",
     )
@@ -72,7 +72,7 @@ def has_levels(X: Matrix, levels: Matrix) -> bool:
     return len(X) == len(levels) and bool((np.sort(X, axis=0) == levels[:, None]).all())
 
 
-def is_latin(X: Matrix) -> bool:
+def is_centred_latin(X: Matrix) -> bool:
     return has_levels(X, centred_levels(len(X)))
 
 

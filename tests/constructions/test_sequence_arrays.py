@@ -7,10 +7,12 @@ from hypothesis import strategies as st
 
 from olhdb import ConstructionError
 from olhdb.constructions import goethals_seidel, kharaghani
-from olhdb.constructions.goethals_seidel import PATTERN as FOUR
-from olhdb.constructions.groups import differences
-from olhdb.constructions.kharaghani import PATTERN as EIGHT
-from olhdb.constructions.sequence_arrays import block_array
+from olhdb.constructions.sequence_arrays import (
+    GOETHALS_SEIDEL,
+    KHARAGHANI,
+    block_array,
+    group_differences,
+)
 
 SEVENTEEN = [[1, -2, 2], [7, -3, 3], [-5, 5, 6], [-8, -4, 8]]
 CORE = [[-1, -7, -6, 4], [7, -1, 4, 6], [6, -4, -1, -7], [-4, -6, 7, -1], [0, 0, 0, 0]]
@@ -22,14 +24,14 @@ def autocorrelations(sequences, group):
     shaped = sequences.reshape(-1, *group)
     axes = tuple(range(1, len(group) + 1))
     by_shift = [(shaped * np.roll(shaped, s, axes)).sum() for s in np.ndindex(*group)]
-    return np.array(by_shift)[differences(group)]
+    return np.array(by_shift)[group_differences(group)]
 
 
 @quick
 @given(st.lists(st.integers(1, 4), min_size=1, max_size=3), st.integers(0, 999))
 def test_any_four_sequences_have_a_block_diagonal_gram_matrix(group, seed):
     sequences = np.random.default_rng(seed).integers(-9, 10, (4, np.prod(group)))
-    array = block_array(FOUR, sequences, group)
+    array = block_array(GOETHALS_SEIDEL, sequences, group)
     assert (array.T @ array == np.kron(np.eye(4), autocorrelations(sequences, group))).all()
 
 
@@ -41,7 +43,7 @@ def test_so_have_eight_that_are_amicable_in_pairs(half, seed):
     sequences = np.hstack([halves, -halves[:, ::-1]]) + rng.integers(-3, 4, (8, 1))
     sequences[2] = rng.integers(-9, 10, 2 * half)
     sequences[3] = 3 * sequences[2] + 1
-    array = block_array(EIGHT, sequences, [2 * half])
+    array = block_array(KHARAGHANI, sequences, [2 * half])
     assert (array.T @ array == np.kron(np.eye(8), autocorrelations(sequences, [2 * half]))).all()
 
 
@@ -63,7 +65,7 @@ def test_a_twist_is_a_multiplier_or_a_list_of_images(twist):
 
 def test_eight_single_entries_and_their_negatives():
     values = np.arange(1, 9)[:, None]
-    core = np.vstack([-block_array(EIGHT, values, [1]), np.zeros(8)])
+    core = np.vstack([-block_array(KHARAGHANI, values, [1]), np.zeros(8)])
     assert_orthogonal_latin(kharaghani(values, core), (17, 8))
 
 
