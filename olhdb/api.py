@@ -1,4 +1,7 @@
-"""The lookups of `Catalog` as functions, on $OLHDB_CATALOG or else the shipped catalog."""
+"""The top-level functions. Each is the method of the same name of the default `Catalog`.
+
+That catalog is the folder in the environment variable OLHDB_CATALOG, or else the shipped one.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, SupportsIndex
@@ -23,14 +26,58 @@ def get(
     second_order: bool = False,
     variant: SupportsIndex | None = None,
 ) -> Design:
-    """The best design of this size: orthogonal if there is one, else nearly orthogonal.
+    """Get the best Latin hypercube of a given size.
 
-    With no `factors`, the widest orthogonal design. `prefer="spread"` trades a tiny correlation
-    for the best spread. `exact` and `second_order` accept nothing less than an orthogonal or a
-    second-order design. With `at_most`, `runs` is a budget. Each `variant` 1, 2, ... is another
-    point set with the same metrics.
+    Its columns are exactly uncorrelated wherever olhdb has such a design, and nearly so elsewhere.
 
-    Raises NoSuchDesign, which names the nearest requests that work.
+    Parameters
+    ----------
+    runs : int
+        The number of runs, n.
+    factors : int, optional
+        The number of factors, m. By default, the most that can be orthogonal. Where no two
+        columns can be (n = 2, 3 and n = 2 mod 4), it is the most that are nearly so.
+    prefer : {"orthogonal", "spread"}, optional
+        "spread" accepts a tiny correlation for the sake of the best spread. `exact` and
+        `second_order` overrule it.
+    exact : bool, optional
+        Accept only an exactly orthogonal design.
+    at_most : bool, optional
+        Take `runs` as a budget, and use the most runs within it that serve the request. With no
+        `factors`, use the run size that has the widest orthogonal design.
+    second_order : bool, optional
+        Accept only a design whose columns are also orthogonal to all squares and to all products
+        of two columns.
+    variant : int, optional
+        1, 2, ... give other point sets with the same metrics, the same ones every time.
+
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    NoSuchDesign
+        If there is none. The message names the nearest requests that work.
+
+    References
+    ----------
+    Lin, C. D., Bingham, D., Sitter, R. R. and Tang, B. (2010). A new and flexible method for
+    constructing designs for computer experiments. Annals of Statistics 38, 1460-1477.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> design = olhdb.get(100, 6)
+    >>> design.levels.shape, design.rho_max
+    ((100, 6), 0.0)
+
+    No orthogonal design has 50 runs, but one fits within a budget of 50:
+
+    >>> olhdb.get(50, 6).orthogonal
+    False
+    >>> olhdb.get(50, 6, exact=True, at_most=True).n
+    49
     """
     return Catalog().get(
         runs,
@@ -46,12 +93,52 @@ def get(
 def smallest(
     factors: SupportsIndex, *, second_order: bool = False, variant: SupportsIndex | None = None
 ) -> Design:
-    """The orthogonal design with this many factors that has the fewest runs."""
+    """Get the orthogonal design that has the fewest runs for a number of factors.
+
+    Parameters
+    ----------
+    factors : int
+        The number of factors.
+    second_order, variant : optional
+        As for `get`.
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> olhdb.smallest(5).n
+    9
+    """
     return Catalog().smallest(factors, second_order=second_order, variant=variant)
 
 
 def by_id(design_id: str) -> Design:
-    """The design with this id: the same numbers in this release and every later one."""
+    """Get a design again by its id. An id gives the same numbers in every later release.
+
+    Parameters
+    ----------
+    design_id : str
+        The `id` of a design, which also opens the summary that the commands print.
+
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    NoSuchDesign
+        If the id is mistyped, or comes from a later release or another catalog.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> design = olhdb.get(33, 4)
+    >>> olhdb.by_id(design.id) == design
+    True
+    """
     return Catalog().by_id(design_id)
 
 
@@ -64,7 +151,30 @@ def list_designs(
     family: str | None = None,
     method: str | None = None,
 ) -> "pd.DataFrame":
-    """The stored designs with their metrics. A size is a number or a pair (least, most)."""
+    """List the stored designs, with their metrics.
+
+    Parameters
+    ----------
+    runs, factors : int or (int, int), optional
+        One size, or the least and the most. None leaves an end open.
+    orthogonal, second_order : bool, optional
+        Keep only the designs that are so (True), or that are not (False).
+    family : {"widest", "second_order", "orthogonal_spread", "spread", "saturated"}, optional
+        Keep only the designs that were made for this purpose.
+    method : str, optional
+        Keep only the designs of this construction or search. The SQL table `sources` names them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each design, in order of size.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> int(olhdb.list_designs(9, orthogonal=True)["m"].max())
+    5
+    """
     return Catalog().list_designs(
         runs,
         factors,
@@ -76,7 +186,28 @@ def list_designs(
 
 
 def show(design_id: str) -> str:
-    """A design's metrics, its recipe as a tree, and a citation to paste."""
+    """Describe a design: its metrics, how it was made, and what to cite for it.
+
+    Parameters
+    ----------
+    design_id : str
+        The `id` of a design.
+
+    Returns
+    -------
+    str
+        The page that `olhdb show` prints.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> print(olhdb.show(olhdb.get(9).id))  # doctest: +ELLIPSIS
+    9x5-...: 9 x 5, orthogonal, rho_max 0...
+    Metrics
+    ...
+    Cite
+    ...
+    """
     return Catalog().show(design_id)
 
 
@@ -88,14 +219,54 @@ def sql(
     max_rows: int = 1_000_000,
     max_megabytes: int = 256,
 ) -> "pd.DataFrame":
-    """Run one read-only query on the index, within limits of seconds, rows and memory."""
+    """Run one read-only SQL query on the catalog's index.
+
+    Parameters
+    ----------
+    query : str
+        A SELECT statement, in SQLite's dialect. `schema` shows the tables.
+    params : list or dict, optional
+        The values for its ``?`` or ``:name`` marks.
+    timeout, max_rows, max_megabytes : optional
+        Limits on seconds, rows and memory.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Raises
+    ------
+    OlhdbError
+        If the query is wrong, tries to write, or passes a limit. A result is never cut short.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> olhdb.sql("select n, widest_m from run_sizes where n between ? and ?", [7, 9])
+       n  widest_m
+    0  7         3
+    1  8         4
+    2  9         5
+    """
     return Catalog().sql(
         query, params, timeout=timeout, max_rows=max_rows, max_megabytes=max_megabytes
     )
 
 
 def schema() -> str:
-    """The CREATE statements of the index."""
+    """Show the tables and columns that `sql` can query.
+
+    Returns
+    -------
+    str
+        The CREATE statements of the index.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> olhdb.schema().splitlines()[0]
+    'CREATE TABLE answers ('
+    """
     return Catalog().schema()
 
 
@@ -107,11 +278,29 @@ def check(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> "CheckReport":
-    """Whether a design is Latin and orthogonal, its metrics, and the catalog's of that size.
+    """Check anyone's design: whether it is Latin and orthogonal, and how well it is spread.
 
-    `design` is a matrix, a DataFrame or the path of a file, with a row for each run, in any
-    units. `run_column` says whether the first column numbers the runs; by default that is
-    judged, and noted in the report. The other options are those of `read_factors`.
+    Parameters
+    ----------
+    design : array_like, pandas.DataFrame or path
+        A row for each run and a column for each factor, in any units.
+    run_column : bool, optional
+        Whether the first column numbers the runs. By default olhdb judges, and notes in the
+        report what it decided.
+    sheet, encoding, decimal : optional
+        How to read a file, as for `read_factors`.
+
+    Returns
+    -------
+    CheckReport
+        It prints as a table, beside the catalog's design of the same size.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> report = olhdb.check([[10, 0.2], [20, 0.4], [30, 0.1], [40, 0.3]])
+    >>> report.latin, report.orthogonal
+    (True, True)
     """
     return Catalog().check(
         design, run_column=run_column, sheet=sheet, encoding=encoding, decimal=decimal

@@ -1,4 +1,4 @@
-"""Lookups: which design answers a request."""
+"""`Catalog`, where every lookup starts."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -29,10 +29,23 @@ Result = TypeVar("Result")
 
 
 class Catalog:
-    """The catalog in a folder: by default $OLHDB_CATALOG, else the one shipped with olhdb.
+    """A folder of designs, with the lookups of olhdb as its methods.
 
     It keeps no file open, so it may be shared by threads, forked and pickled, and it follows a
     rebuild of its folder.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        The folder. By default it is the one in the environment variable OLHDB_CATALOG, or else
+        the catalog that is shipped with olhdb.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> catalog = olhdb.Catalog()
+    >>> catalog.get(17, 7).orthogonal
+    True
     """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
@@ -69,15 +82,7 @@ class Catalog:
         second_order: bool = False,
         variant: SupportsIndex | None = None,
     ) -> Design:
-        """The best design of this size: orthogonal if there is one, else nearly orthogonal.
-
-        With no `factors`, the widest orthogonal design. `prefer="spread"` trades a tiny
-        correlation for the best spread. `exact` and `second_order` accept nothing less than an
-        orthogonal or a second-order design. With `at_most`, `runs` is a budget. Each `variant`
-        1, 2, ... is another point set with the same metrics.
-
-        Raises NoSuchDesign, which names the nearest requests that work.
-        """
+        """Get the best Latin hypercube of a given size from this catalog. See `olhdb.get`."""
         request = Request.of(runs, factors, prefer, exact, second_order)
         number = variant_number(variant)
 
@@ -98,7 +103,7 @@ class Catalog:
         second_order: bool = False,
         variant: SupportsIndex | None = None,
     ) -> Design:
-        """The orthogonal design with this many factors that has the fewest runs."""
+        """Get the orthogonal design that has the fewest runs. See `olhdb.smallest`."""
         m = whole_number(factors, "factors", least=1)
         request = Request(m, m, exact=True, second_order=bool(second_order))
 
@@ -113,7 +118,7 @@ class Catalog:
         return self.get(n, m, exact=True, second_order=second_order, variant=variant)
 
     def by_id(self, design_id: str) -> Design:
-        """The design with this id: the same numbers in this release and every later one."""
+        """Get a design again by its id. See `olhdb.by_id`."""
         return self._read(lambda index: self._design(index, load_id(Chooser(index), design_id)))
 
     def list_designs(
@@ -126,7 +131,7 @@ class Catalog:
         family: str | None = None,
         method: str | None = None,
     ) -> "pd.DataFrame":
-        """The stored designs with their metrics. A size is a number or a pair (least, most)."""
+        """List the stored designs, with their metrics. See `olhdb.list_designs`."""
         import pandas as pd
 
         flags = {"orthogonal": orthogonal, "second_order": second_order}
@@ -135,7 +140,7 @@ class Catalog:
         return pd.DataFrame(rows, columns=list(COLUMNS))
 
     def show(self, design_id: str) -> str:
-        """A design's metrics, its recipe as a tree, and a citation to paste."""
+        """Describe a design, how it was made, and what to cite. See `olhdb.show`."""
         from olhdb.lookup.provenance import describe
 
         return describe(self.by_id(design_id))
@@ -149,28 +154,50 @@ class Catalog:
         max_rows: int = 1_000_000,
         max_megabytes: int = 256,
     ) -> "pd.DataFrame":
-        """Run one read-only query on the index, within limits of seconds, rows and memory."""
+        """Run one read-only SQL query on this catalog's index. See `olhdb.sql`."""
         from olhdb.store.query import run_query
 
         limits: dict[str, Any] = {"max_rows": max_rows, "max_megabytes": max_megabytes}
         return run_query(self._index_path(), query, params, timeout=timeout, **limits).to_frame()
 
     def schema(self) -> str:
-        """The CREATE statements of the index."""
+        """Show the CREATE statements of this catalog's index. See `olhdb.schema`."""
         from olhdb.store.query import describe_schema
 
         return describe_schema(self._index_path())
 
     def check(self, design: Any, **options: Any) -> "CheckReport":
-        """Measure anyone's design, a matrix or a file, and compare it with this catalog's."""
+        """Check anyone's design, beside this catalog's of that size. See `olhdb.check`."""
         from olhdb.audit.report import check
 
         return check(design, catalog=self, **options)
 
     def verify(self, *, rebuild: bool = False, progress: bool = False) -> int:
-        """Check every file and every claim; with `rebuild`, also run every derivable recipe.
+        """Check every file against its hash, and every design against what the index says of it.
 
-        Returns the number of designs. Raises a CatalogError that names each bad file or design.
+        Parameters
+        ----------
+        rebuild : bool, optional
+            Also build each constructed design again from its recipe, and compare the numbers.
+        progress : bool, optional
+            Show progress on standard error.
+
+        Returns
+        -------
+        int
+            The number of designs.
+
+        Raises
+        ------
+        CatalogError
+            Naming each bad file or design.
+
+        Examples
+        --------
+        >>> import subprocess, sys, olhdb
+        >>> _ = subprocess.run([sys.executable, *"-m olhdb.build --out mine --runs 9".split()])
+        >>> olhdb.Catalog("mine").verify(rebuild=True) > 0
+        True
         """
         from olhdb.lookup.verification import verify
 
@@ -181,7 +208,7 @@ class Catalog:
         return f"Catalog({str(self._folder)!r})"
 
     def _index_path(self) -> Path:
-        """For readers with their own connection, once the format is known to be right."""
+        """The index's file, once its format is known to be readable, for users' SQL."""
         return self._read(lambda index: index.folder / layout.INDEX)
 
     def _read(self, task: Callable[[Index], Result]) -> Result:
@@ -196,6 +223,7 @@ class Catalog:
                     raise
 
     def _stamp(self) -> list[tuple[int, int] | None]:
+        """Something that changes whenever a build replaces the index or SHA256SUMS."""
         stamps: list[tuple[int, int] | None] = []
         for name in (layout.INDEX, layout.MANIFEST):
             try:

@@ -22,10 +22,25 @@ WORSE_BEYOND_ROUNDING = 1 + 1e-6
 
 
 class Design:
-    """A Latin hypercube of `n` runs (rows) and `m` factors (columns). Lookups make these.
+    """A Latin hypercube of `n` runs (rows) and `m` factors (columns), as `olhdb.get` returns it.
 
+    Two designs are equal when their ids are, and ``numpy.asarray(design)`` is its `levels`.
+
+    Notes
+    -----
     Every metric describes the columns handed out. Those that the catalog does not hold are
-    computed on first use; `discrepancy` and `min_distance` then cost n^2 m.
+    computed on first use; the measures of spread then take time in proportion to n^2 m.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> design = olhdb.get(9, 3)
+    >>> sorted(design.levels[:, 0].tolist())
+    [1, 2, 3, 4, 5, 6, 7, 8, 9]
+    >>> (design.centered.T @ design.centered).astype(int)
+    array([[60,  0,  0],
+           [ 0, 60,  0],
+           [ 0,  0, 60]])
     """
 
     def __init__(
@@ -132,7 +147,23 @@ class Design:
         return "; ".join(parts)
 
     def to_frame(self, coding: str = "levels") -> "pd.DataFrame":
-        """A table with the columns x1, x2, ...; `coding` is levels, centered or unit."""
+        """Put the design in a table, with the columns x1, x2, ...
+
+        Parameters
+        ----------
+        coding : {"levels", "centered", "unit"}, optional
+            Which of these attributes gives the numbers.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import olhdb
+        >>> olhdb.get(5, 2).to_frame("unit")["x1"].sort_values().tolist()
+        [0.1, 0.3, 0.5, 0.7, 0.9]
+        """
         import pandas as pd
 
         if coding not in ("levels", "centered", "unit"):
@@ -141,12 +172,30 @@ class Design:
         return pd.DataFrame(getattr(self, coding), columns=names, copy=True)
 
     def scale(self, factors: Mapping[str, Any], *, midpoints: bool = False) -> "pd.DataFrame":
-        """The runs in the factors' own units, a column for each factor.
+        """Put the runs in the factors' own units.
 
-        Each name maps to a Factor, a pair (low, high), a list of labels, a constant, or a
-        distribution with a `ppf`. Ranges include their ends, unless `midpoints` is set. The
-        table's `attrs` hold `rho_max` of these values, `catalog_rho_max`, `design_id` and
-        `factors`. Warns of duplicate runs, and where rounding raises the correlation.
+        Warns of duplicate runs, and where rounding raises the correlation.
+
+        Parameters
+        ----------
+        factors : dict
+            Each name maps to a `Factor`, a pair (low, high), a list of labels, a constant, or a
+            SciPy distribution.
+        midpoints : bool, optional
+            Use the midpoints of n equal cells of each range. By default its ends are levels.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each factor. Its `attrs` hold the `rho_max` of these values, and
+            `catalog_rho_max`, `design_id` and `factors`.
+
+        Examples
+        --------
+        >>> import olhdb
+        >>> runs = olhdb.get(5, 2).scale({"temperature": (20, 80), "pressure": (1, 5)})
+        >>> sorted(runs["temperature"])
+        [20.0, 35.0, 50.0, 65.0, 80.0]
         """
         from olhdb.experiment.run_sheet import run_sheet
 
@@ -164,9 +213,27 @@ class Design:
         format: str | None = None,
         header: bool = True,
     ) -> None:
-        """Write the design in a `coding`, or scaled to `factors`, whole or not at all.
+        """Write the design to a file, whole or not at all.
 
-        `format` is csv, tsv, json, parquet, xlsx or npy; by default, the path's extension.
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        factors, midpoints : optional
+            Write the runs in these factors' units, as `scale` gives them.
+        coding : {"levels", "centered", "unit"}, optional
+            The numbers to write if there are no `factors`.
+        format : {"csv", "tsv", "json", "parquet", "xlsx", "npy"}, optional
+            By default, the extension of `path`.
+        header : bool, optional
+            Whether csv, tsv and xlsx start with a row of names.
+
+        Examples
+        --------
+        >>> import olhdb
+        >>> olhdb.get(17, 3).save("design.csv", coding="unit")
+        >>> olhdb.check("design.csv").orthogonal
+        True
         """
         from olhdb.experiment.run_sheet import run_sheet
         from olhdb.experiment.table import coded_table
@@ -191,7 +258,24 @@ class Design:
         *,
         midpoints: bool = False,
     ) -> "Figure":
-        """A scatter-plot matrix and a correlation heat map, saved to `path` if there is one."""
+        """Draw a scatter-plot matrix beside a heat map of the correlations. Needs matplotlib.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A png, svg, pdf or jpg file to save the figure in.
+        factors, midpoints : optional
+            Draw the runs in these factors' units, as `scale` gives them.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import olhdb
+        >>> figure = olhdb.get(17, 3).plot("design.png")
+        """
         from olhdb.experiment.plots import plot_design
         from olhdb.experiment.run_sheet import run_sheet
 

@@ -10,10 +10,32 @@ LONGEST_VALUE = 60
 
 @dataclass(frozen=True, repr=False)
 class Recipe:
-    """One step of a design's provenance, with the steps before it. Prints as a tree.
+    """How a design was made: one step, and the steps before it. It prints as a tree.
 
-    `ingredients` maps the role of each design that went in to its own recipe. `source` is the
-    citation of the method. `id` is None for an intermediate step that is stored nowhere.
+    Attributes
+    ----------
+    method : str
+        The construction or the search.
+    parameters : dict
+        Its arguments. Those of a search hold the `seed` and the `effort` that repeat it.
+        `columns` lists the columns that were kept, and `variant` names a variant.
+    ingredients : dict
+        The Recipe of each design that went in, by its role in the construction.
+    source : str
+        What to cite for the method.
+    n, m : int
+        The size of what this step made.
+    id : str or None
+        Its id; None for an intermediate result that is stored nowhere.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> recipe = olhdb.get(256).recipe
+    >>> recipe.method, recipe.n, recipe.m
+    ('rotation', 256, 248)
+    >>> [step.method for step in recipe.walk()]
+    ['rotation']
     """
 
     method: str

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from olhdb import Catalog
-from olhdb.build import pending as journal
+from olhdb.build import pending
 from olhdb.build.builder import build
 from olhdb.files import file_sha256
 from olhdb.search.find import Find
@@ -73,7 +73,7 @@ def small_catalog(tmp_path_factory):
     for n in SMALL_RUN_SIZES[1:]:
         finds += [spread_find(n, m) for m in {2, 4, 8, n - 1} if m < n]
     for find in finds:
-        journal.save(folder / "pending", find)
+        pending.save(folder / "pending", find)
     build(folder, run_sizes=SMALL_RUN_SIZES, fresh=True)
     return folder
 

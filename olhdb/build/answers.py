@@ -46,10 +46,10 @@ def tiny_correlation(n: int) -> float:
     return 5 / math.pow(n, 1.5)
 
 
-def answers(candidates: Sequence[Candidate]) -> list[Answer]:
+def best_answers(candidates: Sequence[Candidate]) -> list[Answer]:
     """For one run size, the ranges of m that each design answers."""
     found: list[Answer] = []
-    for kind, m, ranks in _contests(candidates):
+    for kind, m, ranks in _rankings(candidates):
         winner = min(ranks, key=lambda design_id: (ranks[design_id], design_id))
         if found and (found[-1].kind, found[-1].design_id) == (kind, winner):
             found[-1] = found[-1]._replace(m_to=m)
@@ -60,18 +60,18 @@ def answers(candidates: Sequence[Candidate]) -> list[Answer]:
     return found
 
 
-def improvements(candidates: Sequence[Candidate], held: Collection[str]) -> set[str]:
-    """The new designs that answer some request, and strictly better than any design held."""
+def improvements(candidates: Sequence[Candidate], stored: Collection[str]) -> set[str]:
+    """The new designs that answer some request, and strictly better than any stored one."""
     better = set()
-    for _, _, ranks in _contests(candidates):
+    for _, _, ranks in _rankings(candidates):
         winner = min(ranks, key=lambda design_id: (ranks[design_id], design_id))
         # The last part of a rank, the design's own width, only breaks ties.
-        if all(ranks[winner][:-1] < rank[:-1] for each, rank in ranks.items() if each in held):
+        if all(ranks[winner][:-1] < rank[:-1] for each, rank in ranks.items() if each in stored):
             better.add(winner)
     return better
 
 
-def _contests(candidates: Sequence[Candidate]) -> Iterator[tuple[str, int, dict[str, Rank]]]:
+def _rankings(candidates: Sequence[Candidate]) -> Iterator[tuple[str, int, dict[str, Rank]]]:
     """Each request that has an answer: its kind, its width, and the ranks of the candidates."""
     widest = max((each.m for each in candidates if each.orthogonal), default=0)
     most = max(each.m for each in candidates)
@@ -82,12 +82,12 @@ def _contests(candidates: Sequence[Candidate]) -> Iterator[tuple[str, int, dict[
         SECOND_ORDER: range(2, min(widest, max(e.second_order_width for e in candidates)) + 1),
     }
     for kind, span in widths.items():
-        entrants = list(candidates)
+        wide_enough = list(candidates)
         for m in span:
-            entrants = [each for each in entrants if each.m >= m]
+            wide_enough = [each for each in wide_enough if each.m >= m]
             ranks = {
                 each.id: (*_rank(kind, each, m), each.m)
-                for each in entrants
+                for each in wide_enough
                 if _qualifies(kind, each, m, widest)
             }
             yield kind, m, ranks

@@ -8,10 +8,8 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from olhdb import planning
-from olhdb.build import answers as selection
-from olhdb.build import pending as journal
-from olhdb.build import standard_designs as planner
-from olhdb.build.pool import Stock
+from olhdb.build import answers, pending, standard_designs
+from olhdb.build.pool import DesignPool
 from olhdb.build.published import published_m
 from olhdb.errors import CatalogError, ConstructionError
 from olhdb.levels import Levels, admits_orthogonal
@@ -67,26 +65,27 @@ def build(
     with locked(folder):
         old = _starting_point(folder, asked, fresh)
         standard = old.meta["standard_sizes"] == "yes"
-        stock = Stock()
+        pool = DesignPool()
         bounds = {row.n: row.upper_bound for row in old.run_sizes}
-        _hold(stock, old, progress)
-        finds = _add_finds(stock, folder / layout.PENDING, bounds, progress)
-        sizes = {*bounds, *(asked or ()), *(planner.RUN_SIZES if standard else ())}
-        kept = _settle(stock, set(finds.values()), sizes, progress)
+        _add_stored(pool, old, progress)
+        finds = _add_finds(pool, folder / layout.PENDING, bounds, progress)
+        sizes = {*bounds, *(asked or ()), *(standard_designs.RUN_SIZES if standard else ())}
+        kept = _designs_to_store(pool, set(finds.values()), sizes, progress)
         if not kept:
             raise CatalogError(
                 f"there is nothing to build in {folder}: give --runs, or search first"
             )
-        new = _contents(stock, kept, bounds, old)
+        new = _contents(pool, kept, bounds, old)
         changed = write_catalog(folder, new, progress)
         for path in finds:
             path.unlink(missing_ok=True)
-    kept_finds = len(kept.intersection(finds.values()) - stock.held)
+    kept_finds = len(kept.intersection(finds.values()) - pool.stored)
     dropped = len(finds) - kept_finds
     return Report(len(kept), len(new.run_sizes), kept_finds, dropped, changed, new.data_version)
 
 
 def _starting_point(folder: Path, asked: set[int] | None, fresh: bool) -> Contents:
+    """The catalog in `folder` if there is one, else the shipped one or nothing."""
     shipped = layout.shipped("catalog")
     if (folder / layout.INDEX).exists():
         old = read_contents(folder, recover=_recover)
@@ -101,7 +100,7 @@ def _starting_point(folder: Path, asked: set[int] | None, fresh: bool) -> Conten
     if not fresh and (shipped / layout.INDEX).exists():
         old = read_contents(shipped, lambda n: asked is None or n in asked)
     if asked is not None:
-        old.meta["standard_sizes"] = "yes" if asked >= set(planner.RUN_SIZES) else "no"
+        old.meta["standard_sizes"] = "yes" if asked >= set(standard_designs.RUN_SIZES) else "no"
     old.meta.setdefault("standard_sizes", "no" if fresh else "yes")
     return old
 
@@ -115,7 +114,8 @@ def _recover(row: DesignRow) -> Levels | None:
         return read_levels(shipped, index.design(row.id))
 
 
-def _hold(stock: Stock, old: Contents, progress: Progress) -> None:
+def _add_stored(pool: DesignPool, old: Contents, progress: Progress) -> None:
+    """Check the old catalog's designs and add them to the pool, ingredients first."""
     rows = {row.id: row for row in old.designs}
     ancestry = TopologicalSorter({row.id: row.step.ingredients.values() for row in old.designs})
     try:
@@ -124,40 +124,51 @@ def _hold(stock: Stock, old: Contents, progress: Progress) -> None:
         raise CatalogError(f"design {error.args[1][0]} is its own ingredient") from None
     for design_id in progress(ingredients_first, "Checking and deriving again"):
         try:
-            stock.hold(rows[design_id], old.levels.pop(design_id, None))
+            pool.add_stored(rows[design_id], old.levels.pop(design_id, None))
         except ConstructionError as error:
             raise CatalogError(f"design {design_id} of the catalog is wrong: {error}") from error
 
 
 def _add_finds(
-    stock: Stock, pending: Path, bounds: dict[int, int], progress: Progress
+    pool: DesignPool, folder: Path, bounds: dict[int, int], progress: Progress
 ) -> dict[Path, str]:
-    """The id of each pending find. Proofs go into `bounds`, whether or not their find is kept."""
+    """Check the finds that wait in a folder, add them to the pool, and return the id of each.
+
+    Where a search proved that no design is wider, `bounds` is lowered, even if its design is
+    dropped later as no better.
+    """
     finds = {}
-    for path, find in progress(list(journal.load(pending)), "Checking finds"):
+    for path, find in progress(list(pending.load(folder)), "Checking finds"):
         try:
-            finds[path] = stock.add_find(find)
+            finds[path] = pool.add_find(find)
         except ConstructionError as error:
             raise CatalogError(
                 f"the find {path} is wrong: {error}. Delete it and build again; "
                 "the catalog is unchanged."
             ) from error
         if find.proven_widest:
-            n, m = stock.rows[finds[path]].n, stock.rows[finds[path]].m
+            n, m = pool.rows[finds[path]].n, pool.rows[finds[path]].m
             bounds[n] = min(m, bounds.get(n, m))
     return finds
 
 
-def _settle(stock: Stock, finds: set[str], sizes: set[int], progress: Progress) -> set[str]:
-    """The designs to store. The plans rest on these alone, so the next build plans the same."""
-    kept = stock.worth_keeping(finds)
-    sizes = sizes | {stock.rows[each].n for each in finds}
+def _designs_to_store(
+    pool: DesignPool, finds: set[str], sizes: set[int], progress: Progress
+) -> set[str]:
+    """Derive what the constructions can make of the finds, and choose what is worth storing.
+
+    A derived design may make a find needless, or bring in a new run size as its ingredient. So
+    this repeats until the plans use only designs that are kept. The next build then starts from
+    the same designs, and makes the same plans.
+    """
+    kept = pool.worth_keeping(finds)
+    sizes = sizes | {pool.rows[each].n for each in finds}
     while True:
-        searched = {each for each in kept if stock.rows[each].searched}
-        known = [as_known(stock.rows[each]) for each in sorted(searched)]
-        choices = planner.plan_catalog(sorted(sizes | {each.n for each in known}), known)
+        searched = {each for each in kept if pool.rows[each].searched}
+        known = [as_known(pool.rows[each]) for each in sorted(searched)]
+        choices = standard_designs.plan_catalog(sorted(sizes | {each.n for each in known}), known)
         derived = {
-            stock.derive(plan, family)
+            pool.derive(plan, family)
             for _, choice in progress(sorted(choices.items()), "Deriving")
             for plan, family in (
                 (choice.orthogonal, "widest"),
@@ -166,25 +177,26 @@ def _settle(stock: Stock, finds: set[str], sizes: set[int], progress: Progress) 
             )
             if plan is not None
         }
-        kept = stock.worth_keeping(stock.with_ancestors(searched | derived))
-        reached = {stock.rows[each].n for each in kept}
+        kept = pool.worth_keeping(pool.with_ancestors(searched | derived))
+        reached = {pool.rows[each].n for each in kept}
         if searched <= kept and reached <= set(choices):
             return kept
         sizes |= reached
 
 
-def _contents(stock: Stock, kept: set[str], bounds: dict[int, int], old: Contents) -> Contents:
-    new = Contents([stock.rows[each] for each in sorted(kept)], stock.levels, meta=dict(old.meta))
-    for n, candidates in stock.by_run_size(kept).items():
-        answers = selection.answers(candidates)
-        widest = [answer for answer in answers if answer.kind == ORTHOGONAL][-1]
+def _contents(pool: DesignPool, kept: set[str], bounds: dict[int, int], old: Contents) -> Contents:
+    """The new catalog: the designs kept, and which of them answers each request."""
+    new = Contents([pool.rows[each] for each in sorted(kept)], pool.levels, meta=dict(old.meta))
+    for n, candidates in pool.by_run_size(kept).items():
+        best = answers.best_answers(candidates)
+        widest = [answer for answer in best if answer.kind == ORTHOGONAL][-1]
         bound = bounds.get(n, n - 1) if admits_orthogonal(n) else 1
         if widest.m_to > bound:
             raise CatalogError(
                 f"design {widest.design_id} is orthogonal, yet a search claims to have proven that "
                 f"{n} runs allow only {bound} such columns. The catalog is unchanged."
             )
-        new.answers += answers
+        new.answers += best
         new.run_sizes.append(RunSize(n, widest.m_to, widest.design_id, published_m(n), bound))
     new.sources = {**old.sources, **planning.SOURCES}
     new.meta["data_version"] = _data_version(new, old.data_version)

@@ -1,4 +1,4 @@
-"""The designs that a build has in hand, each confirmed and measured once."""
+"""The pool of designs that a build chooses from, each checked and measured once."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,44 +6,45 @@ from collections.abc import Iterable
 import numpy as np
 
 from olhdb import metrics, planning
-from olhdb.build import answers as selection
+from olhdb.build import answers
 from olhdb.build.answers import Candidate
 from olhdb.build.checker import confirm
 from olhdb.column_order import best_first
 from olhdb.errors import CatalogError, ConstructionError
 from olhdb.levels import Levels
-from olhdb.lookup.on_request import run_step
+from olhdb.lookup.on_request import run_recipe
 from olhdb.planning import Known, Plan
 from olhdb.search.find import Find
 from olhdb.store import ids
 from olhdb.store.contents import compact, with_ancestors
-from olhdb.store.rows import DesignRow, Step
+from olhdb.store.rows import DesignRow, StoredRecipe
 
 FAMILIES = ("widest", "second_order", "orthogonal_spread", "spread", "saturated")
 ORTHOGONAL_FAMILIES = FAMILIES[:3]
 
 
-class Stock:
-    """Held designs, which stay for good, and new ones, which stay if they are of use."""
+class DesignPool:
+    """The designs of the old catalog, which stay for good, and new ones, which must earn it."""
 
     def __init__(self) -> None:
         self.rows: dict[str, DesignRow] = {}
         self.levels: dict[str, Levels] = {}
-        self.held: set[str] = set()
+        self.stored: set[str] = set()
         self._candidates: dict[str, Candidate] = {}
         self._by_recipe: dict[tuple[str, tuple[int, ...]], str] = {}
 
-    def hold(self, row: DesignRow, levels: Levels | None) -> None:
+    def add_stored(self, row: DesignRow, levels: Levels | None) -> None:
         """Take over a design of the old catalog, deriving it afresh if its recipe allows."""
         if planning.is_derivable(row.method):
-            levels = run_step(row.step, self.levels.__getitem__)
+            levels = run_recipe(row.step, self.levels.__getitem__)
         if levels is None or ids.sha256(levels) != row.sha256:
             raise CatalogError(f"the recipe of design {row.id} no longer gives its numbers")
         confirm(levels, orthogonal=bool(row.orthogonal), second_order=bool(row.second_order))
         self._enter(row, levels, Candidate.measure(row.id, levels))
-        self.held.add(row.id)
+        self.stored.add(row.id)
 
     def add_find(self, find: Find) -> str:
+        """Check a search result against all that it claims, and add it. Returns its id."""
         if find.family not in FAMILIES:
             raise ConstructionError(f"the family {find.family!r} is none of {', '.join(FAMILIES)}")
         if find.method not in planning.SOURCES:
@@ -53,9 +54,9 @@ class Stock:
             orthogonal=find.family in ORTHOGONAL_FAMILIES or find.proven_widest,
             second_order=find.family == "second_order",
         )
-        step = Step(find.method, find.parameters, {}, {})
+        step = StoredRecipe(find.method, find.parameters, {}, {})
         if planning.is_derivable(find.method):
-            derived = run_step(step, self.levels.__getitem__)
+            derived = run_recipe(step, self.levels.__getitem__)
             if not np.array_equal(derived, find.levels):
                 raise ConstructionError("its recipe gives other numbers")
         return self._add(find.levels, step, find.family, searched=True)
@@ -64,7 +65,7 @@ class Stock:
         """Carry out a plan and the plans for its ingredients. Returns the design's id."""
         if isinstance(plan, Known):
             return plan.id
-        step = Step(plan.method, dict(plan.parameters), {}, {})
+        step = StoredRecipe(plan.method, dict(plan.parameters), {}, {})
         for role, part in plan.ingredients.items():
             if isinstance(part, Plan) and part.m >= part.n and not part.ingredients:
                 step.inline[role] = part.method, dict(part.parameters)
@@ -72,7 +73,7 @@ class Stock:
                 step.ingredients[role] = self.derive(part, family)
         key = _recipe_key(step, plan.m)
         if key not in self._by_recipe:  # else its columns keep the order that they have
-            levels = run_step(step, self.levels.__getitem__)
+            levels = run_recipe(step, self.levels.__getitem__)
             if levels.shape != (plan.n, plan.m):
                 raise ConstructionError(f"{plan.method} did not give {plan.n} x {plan.m}")
             confirm(levels, orthogonal=plan.orthogonal, second_order=plan.second_order)
@@ -90,17 +91,18 @@ class Stock:
         return dict(sorted(groups.items()))
 
     def worth_keeping(self, new: Iterable[str]) -> set[str]:
-        """The held designs, the new ones that improve a lookup, and what went into those."""
-        kept = set(self.held)
-        for candidates in self.by_run_size(self.held.union(new)).values():
-            if any(each.id not in self.held for each in candidates):
-                kept |= selection.improvements(candidates, self.held)
+        """The stored designs, the new ones that improve a lookup, and what went into those."""
+        kept = set(self.stored)
+        for candidates in self.by_run_size(self.stored.union(new)).values():
+            if any(each.id not in self.stored for each in candidates):
+                kept |= answers.improvements(candidates, self.stored)
         return self.with_ancestors(kept)
 
     def with_ancestors(self, design_ids: Iterable[str]) -> set[str]:
         return with_ancestors(design_ids, lambda each: self.rows[each].step.ingredients.values())
 
-    def _add(self, levels: Levels, step: Step, family: str, *, searched: bool) -> str:
+    def _add(self, levels: Levels, step: StoredRecipe, family: str, *, searched: bool) -> str:
+        """Measure a new design and make its row of the index. Returns its id."""
         n, m = levels.shape
         if m >= n:
             raise ConstructionError(f"a design with {n} runs holds at most {n - 1} factors")
@@ -139,8 +141,11 @@ class Stock:
             self._by_recipe.setdefault(key, row.id)
 
 
-def _recipe_key(step: Step, m: int) -> tuple[str, tuple[int, ...]]:
+def _recipe_key(step: StoredRecipe, m: int) -> tuple[str, tuple[int, ...]]:
     """The same for recipes that differ only in the order of their columns."""
     others = dict(step.parameters)
     columns = others.pop("columns", range(m))
     return str(step._replace(parameters=others)), tuple(sorted(columns))
+
+
+Stock = DesignPool

@@ -74,6 +74,7 @@ class Chooser:
         return next((n for n in sizes if self.serves(replace(request, n=n))), None)
 
     def serves(self, request: Request) -> bool:
+        """Whether the request has an answer with exactly its number of runs."""
         if request.must_be_orthogonal:
             return self.orthogonal_width(request.n, request.second_order) >= (request.m or 2)
         return self.choose(request) is not None
@@ -91,6 +92,7 @@ class Chooser:
         return max((answer.m_to for answer in answers if answer.kind == kind), default=0)
 
     def covers(self, n: int) -> bool:
+        """False for the run sizes that were cut from this catalog for a bundle."""
         low, high = self.index.cut_to or (2, 2**62)
         return low <= n <= high
 
@@ -145,7 +147,7 @@ class Chooser:
         return range(max(above + 1, low, (m or 1) + 1), most + 1)
 
     def _runs_of_widest(self, request: Request) -> int | None:
-        """Of equally wide designs, the one with the most runs: they are in the budget."""
+        """The run size within the budget that has the widest design; the larger one in a tie."""
         sizes = self._possible_runs(None, below=request.n + 1)
         best = (1, 0)
         for n in reversed(sizes):

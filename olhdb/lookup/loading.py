@@ -16,22 +16,26 @@ if TYPE_CHECKING:
 
 
 class Loaded(NamedTuple):
+    """A design's id and numbers."""
+
     name: DesignId
     levels: Levels
     known: dict[str, Any]  # the metrics that need not be computed
 
 
 def load_choice(chooser: Chooser, choice: Choice, variant: int | None) -> Loaded:
+    """Read or build the design that was chosen for a request."""
     if isinstance(choice.source, str):
         whole = _stored(chooser.index, chooser.index.design(choice.source))
         if whole.name.n != choice.n or whole.name.m < choice.m:
             raise chooser.index.damaged(f"design {whole.name} is not {choice.n} x {choice.m}")
     else:
-        whole = _assembled(chooser, chooser.assembler.token(choice.source), choice.source)
+        whole = _assembled(chooser, chooser.assembler.plan_id(choice.source), choice.source)
     return _varied(_cut(whole, choice.m), variant)
 
 
 def load_id(chooser: Chooser, text: str) -> Loaded:
+    """Read or build the design that an id names."""
     name = DesignId.parse(text.strip()) if isinstance(text, str) else None
     if name is None:
         raise NoSuchDesign(
@@ -63,14 +67,14 @@ def _stored(index: Index, row: DesignRow) -> Loaded:
     return Loaded(name, levels, known)
 
 
-def _assembled(chooser: Chooser, token: str, plan: "Plan") -> Loaded:
+def _assembled(chooser: Chooser, plan_id: str, plan: "Plan") -> Loaded:
     levels = chooser.assembler.levels(plan)
     known = {"orthogonal": plan.orthogonal, "second_order": plan.second_order}
-    return Loaded(DesignId.of(levels)._replace(plan=token), levels, _inherited(known))
+    return Loaded(DesignId.of(levels)._replace(plan=plan_id), levels, _inherited(known))
 
 
 def _inherited(known: dict[str, Any]) -> dict[str, Any]:
-    """What holds for a design holds for some of its columns; what fails may yet hold."""
+    """What is known of a design's first columns: they are orthogonal if the whole is."""
     return {key: True for key in ("orthogonal", "second_order") if known.get(key)}
 
 

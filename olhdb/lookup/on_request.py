@@ -12,17 +12,18 @@ from olhdb.planning import Known, Plan
 from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
 from olhdb.store.parquet import read_levels
-from olhdb.store.rows import DesignRow, Step
+from olhdb.store.rows import DesignRow, StoredRecipe
 
 PLANNERS_KEPT = 4
 _planners: dict[tuple[Any, ...], planning.Planner] = {}
 
 
 def as_known(row: DesignRow) -> Known:
+    """A stored design as the planner sees it."""
     return Known(row.id, row.n, row.m, bool(row.orthogonal), bool(row.second_order), row.rho_max)
 
 
-def run_step(step: Step, load: Callable[[str], Levels]) -> Levels:
+def run_recipe(step: StoredRecipe, load: Callable[[str], Levels]) -> Levels:
     """Run a stored recipe, through registered methods alone and within the size limits."""
     parts = {role: load(each).astype(np.int32) for role, each in step.ingredients.items()}
     for role, (method, parameters) in step.inline.items():
@@ -38,7 +39,7 @@ class Assembler:
 
     @cached_property
     def _planner(self) -> planning.Planner:
-        """Kept between lookups: it takes a pass over the index, and it remembers its sums."""
+        """The planner for this catalog, kept between lookups as it takes a pass over the index."""
         key = (self._index.folder, self._index.data_version, self._index.cut_to)
         planner = _planners.get(key)
         if planner is None:
@@ -68,7 +69,7 @@ class Assembler:
         return planning.assemble(plan, lambda each: read_levels(index.folder, index.design(each)))
 
     @staticmethod
-    def token(plan: Plan) -> str:
+    def plan_id(plan: Plan) -> str:
         """The plan's part of an id, which starts with the size already."""
         return planning.plan_id(plan).removeprefix(f"{plan.n}x{plan.m}_")
 

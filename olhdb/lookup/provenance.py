@@ -17,7 +17,7 @@ MAX_STEPS = 5_000
 
 
 def recipe_of(index: Index, name: DesignId) -> Recipe:
-    """A cut or a variant has the recipe of its whole design, with one more parameter."""
+    """The recipe of a design. First columns and variants add a parameter to that of the whole."""
     if name.plan is None:
         whole = _Tree(index).stored(name.base, depth=0)
     else:
@@ -75,7 +75,7 @@ def package_version() -> str:
 
 
 class _Tree:
-    """Follows ingredients through the index, which may be hostile: within limits."""
+    """Builds a recipe by following ingredients, within limits, as a damaged index may loop."""
 
     def __init__(self, index: Index) -> None:
         self._index = index

@@ -10,6 +10,7 @@ from olhdb.store.rows import SPREAD
 
 
 def refusal(chooser: Chooser, request: Request, *, at_most: bool = False) -> NoSuchDesign:
+    """The error for a request that has no answer."""
     runs = f"at most {request.n}" if at_most else str(request.n)
     size = f"{runs} runs" + (f" and {_factors(request.m)}" if request.m else "")
     reason = _impossible(chooser, request, at_most) or _absent(chooser, request, at_most)
@@ -19,7 +20,7 @@ def refusal(chooser: Chooser, request: Request, *, at_most: bool = False) -> NoS
 
 
 def no_smallest(chooser: Chooser, request: Request) -> NoSuchDesign:
-    """No run size at all gives so many orthogonal factors."""
+    """The error for a number of factors that no run size offers as orthogonal columns."""
     from olhdb.planning import MAX_RUNS
 
     widest = chooser.choose_at_most(replace(request, n=MAX_RUNS, m=None))

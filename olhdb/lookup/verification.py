@@ -91,7 +91,7 @@ def _design_problems(index: Index, rebuild: bool, progress: Progress) -> Iterato
 def _run_size_problems(
     index: Index, rows: dict[str, DesignRow], answers: dict[str, list[Answer]]
 ) -> Iterator[str]:
-    """Also sorts the answers by design, to be checked against the numbers."""
+    """Check the table of run sizes, and collect in `answers` what each design is said to serve."""
     for n in index.stored_run_sizes():
         try:
             run_size, found = index.run_size(n)
@@ -135,11 +135,11 @@ def _recipe_faults(
     if not rebuild:
         return
     from olhdb import planning
-    from olhdb.lookup.on_request import run_step
+    from olhdb.lookup.on_request import run_recipe
 
     if row.method not in planning.SOURCES:
         yield f"its method {row.method!r} is not a registered construction or search"
     elif planning.is_derivable(row.method):
-        rebuilt = run_step(step, lambda each: read_levels(index.folder, ingredients[each]))
+        rebuilt = run_recipe(step, lambda each: read_levels(index.folder, ingredients[each]))
         if rebuilt.shape != levels.shape or (rebuilt != levels).any():
             yield "its recipe gives other numbers than those stored"

@@ -8,7 +8,7 @@ from typing import Any
 
 from olhdb.errors import CatalogError
 from olhdb.store.layout import INDEX, REPAIR
-from olhdb.store.rows import Answer, DesignRow, RunSize, Step
+from olhdb.store.rows import Answer, DesignRow, RunSize, StoredRecipe
 
 FORMAT_VERSION = 1  # also the number of the last revision in migrations/
 MAX_STEPS = 50_000_000  # far beyond any query here: stops one that a damaged index sends in circles
@@ -127,7 +127,7 @@ class Index:
         except TypeError:  # a damaged value that reads as a BLOB
             return False
 
-    def step(self, row: DesignRow) -> Step:
+    def step(self, row: DesignRow) -> StoredRecipe:
         try:
             return row.step
         except ValueError as error:

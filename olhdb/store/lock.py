@@ -23,7 +23,7 @@ _this_thread = threading.local()
 def locked(folder: str | os.PathLike[str]) -> Iterator[None]:
     """Hold the folder, making it if need be, or refuse at once. The holder may lock it again."""
     path = Path(folder).resolve() / LOCK
-    key, me = (os.getpid(), path), vars(_this_thread).setdefault("token", object())
+    key, me = (os.getpid(), path), vars(_this_thread).setdefault("identity", object())
     if _holders.get(key) is me:
         yield
         return

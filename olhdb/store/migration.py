@@ -21,12 +21,12 @@ _alembic_in_use = threading.Lock()  # Alembic keeps its context in module global
 
 
 @contextmanager
-def draft_index(path: Path) -> Iterator[sa.Connection]:
-    """Bring a file that no reader knows of to the present format, and write to it."""
+def writing_index(path: Path) -> Iterator[sa.Connection]:
+    """Create or upgrade an index in a file that no reader knows of yet, and open it to write."""
 
     def connect() -> sqlite3.Connection:  # no URL, so no character in the path is special
         connection = sqlite3.connect(path)
-        connection.execute("pragma journal_mode = memory")  # a failed draft is thrown away
+        connection.execute("pragma journal_mode = memory")  # a failed attempt is thrown away
         connection.execute("pragma synchronous = off")
         return connection
 
@@ -56,17 +56,17 @@ def migrate(folder: Path) -> tuple[int, int]:
             raise CatalogError(
                 f"{path} does not match {layout.MANIFEST}, so it is not migrated. {layout.REPAIR}"
             )
-        draft = partial_path(path)
+        new_index = partial_path(path)
         try:
-            shutil.copyfile(path, draft)
+            shutil.copyfile(path, new_index)
             try:
-                with draft_index(draft):
+                with writing_index(new_index):
                     pass
             except Exception as error:  # a revision is free to fail in any way
                 raise CatalogError(f"cannot migrate {path}; it is unchanged: {error}") from error
-            publish(folder, {name: min(hashes[name]) for name in hashes}, draft)
+            publish(folder, {name: min(hashes[name]) for name in hashes}, new_index)
         finally:
-            draft.unlink(missing_ok=True)
+            new_index.unlink(missing_ok=True)
     return before, _format_of(folder)
 
 

@@ -14,7 +14,7 @@ SECOND_ORDER = "second_order"
 METRICS = ("rho_max", "rho2", "discrepancy", "min_distance")
 
 
-class Step(NamedTuple):
+class StoredRecipe(NamedTuple):
     """The column `recipe`: how one design is made from others.
 
     `ingredients` holds the id for each role. A role filled by something that is no design of its
@@ -27,8 +27,8 @@ class Step(NamedTuple):
     inline: dict[str, tuple[str, dict[str, Any]]]
 
     @classmethod
-    def parse(cls, method: str, text: str) -> "Step":
-        """Raises ValueError for any text that is not of this shape."""
+    def parse(cls, method: str, text: str) -> "StoredRecipe":
+        """Read the JSON of a recipe. Raises ValueError for text of any other shape."""
         try:
             data = json.loads(text)
             ingredients = dict(data.get("ingredients", {}))
@@ -77,12 +77,12 @@ class DesignRow(NamedTuple):
     file_row: int = 0
 
     @property
-    def step(self) -> Step:
-        return Step.parse(self.method, self.recipe)
+    def step(self) -> StoredRecipe:
+        return StoredRecipe.parse(self.method, self.recipe)
 
     @property
     def checksum(self) -> int:
-        """Covers every claim. Where the numbers lie needs none: their hash would tell."""
+        """A CRC of the row, less its place in a file: the numbers' own hash guards that."""
         return _crc(self[:-2])
 
 
@@ -106,7 +106,7 @@ class RunSize(NamedTuple):
     upper_bound: int
 
     def checksum(self, answers: Iterable[Answer]) -> int:
-        """Covers this row and all its answers, so that a lost answer is noticed too."""
+        """A CRC of this row and all its answers, so that a lost answer is noticed too."""
         return _crc([self, *sorted(answers)])
 
 

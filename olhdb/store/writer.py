@@ -12,16 +12,16 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from olhdb.errors import CatalogError
+from olhdb.errors import CatalogError, NoSuchDesign
 from olhdb.files import PARTIAL, file_sha256, partial_path, write_if_changed
 from olhdb.progress import Progress, silently
 from olhdb.store import parquet, schema
-from olhdb.store.contents import Contents
-from olhdb.store.index import read_only_uri
+from olhdb.store.contents import Contents, read_contents
+from olhdb.store.index import open_index, read_only_uri
 from olhdb.store.layout import DESIGNS, INDEX
 from olhdb.store.lock import locked
 from olhdb.store.manifest import publish, read_manifest, was_published
-from olhdb.store.migration import draft_index
+from olhdb.store.migration import writing_index
 from olhdb.store.rows import Answer, DesignRow
 
 _OUR_FILE = re.compile(r"n[0-9]{4,}-[0-9a-f]{8}\.parquet")
@@ -32,16 +32,38 @@ def write_catalog(folder: Path, contents: Contents, progress: Progress = silentl
     with locked(folder):
         (folder / DESIGNS).mkdir(exist_ok=True)
         contents.designs, hashes = _write_design_files(folder, contents, progress)
-        draft = partial_path(folder / INDEX)
-        draft.unlink(missing_ok=True)
+        new_index = partial_path(folder / INDEX)
+        new_index.unlink(missing_ok=True)
         try:
-            _write_index(draft, contents)
-            changed = _tables(draft) != _tables(folder / INDEX)
-            publish(folder, hashes, draft if changed else None)
+            _write_index(new_index, contents)
+            changed = _tables(new_index) != _tables(folder / INDEX)
+            publish(folder, hashes, new_index if changed else None)
         finally:
-            draft.unlink(missing_ok=True)
+            new_index.unlink(missing_ok=True)
         _remove_leftovers(folder, set(hashes))
     return changed
+
+
+def copy_catalog(source: Path, target: Path, run_sizes: tuple[int, int] | None = None) -> Contents:
+    """Write a catalog of the run sizes low..high and their ancestors, checking every hash.
+
+    The cut catalog serves that range alone; ancestors outside it are reached only by id.
+    """
+    if run_sizes is None:
+        contents = read_contents(source)
+    else:
+        with open_index(source) as index:
+            least, most = index.cut_to or run_sizes
+        low, high = max(least, run_sizes[0]), min(most, run_sizes[1])
+        contents = read_contents(source, lambda n: low <= n <= high)
+        if not contents.run_sizes:
+            raise NoSuchDesign(
+                f"the catalog stores no design with {run_sizes[0]} to {run_sizes[1]} runs; "
+                "`olhdb list` shows what it holds"
+            )
+        contents.meta["cut_to"] = f"{low}-{high}"
+    write_catalog(target, contents)
+    return contents
 
 
 def _write_design_files(
@@ -68,7 +90,10 @@ def _write_design_files(
 
 
 def _spare_orphans(folder: Path, to_be_removed: set[str]) -> None:
-    """A catalog that has lost its index may hold the only copy of someone's search results."""
+    """Refuse to delete the files of a catalog that has lost its index.
+
+    They may hold the only copy of someone's search results.
+    """
     if not (folder / INDEX).exists() and was_published(folder):
         orphans = sorted(name for name in to_be_removed if (folder / name).exists())
         if orphans:
@@ -104,14 +129,17 @@ def _write_index(path: Path, contents: Contents) -> None:
         ],
         schema.answers: [answer._asdict() for answer in sorted(contents.answers)],
     }
-    with draft_index(path) as connection:
+    with writing_index(path) as connection:
         for table, rows in tables.items():
             if rows:
                 connection.execute(table.insert(), rows)
 
 
 def _tables(path: Path) -> list[list[Any]] | None:
-    """An index by value, as its bytes change with the version of SQLite. None if unreadable."""
+    """The rows of an index, to compare with another's; None if it cannot be read.
+
+    The bytes will not do, as they change with the version of SQLite.
+    """
     try:
         with closing(sqlite3.connect(read_only_uri(path), uri=True)) as connection:
             if connection.execute("pragma integrity_check").fetchall() != [("ok",)]:

@@ -6,13 +6,13 @@ import pytest
 from typer.testing import CliRunner
 
 from olhdb import Catalog, CatalogError, NoSuchDesign
-from olhdb.build import pending as journal
+from olhdb.build import pending
 from olhdb.build.builder import build
 from olhdb.build.command import app
 from olhdb.search.find import Find
 from olhdb.store import layout
 from olhdb.store.index import open_index
-from olhdb.store.subset import copy_catalog
+from olhdb.store.writer import copy_catalog
 
 
 @pytest.fixture(autouse=True)
@@ -48,7 +48,7 @@ def test_an_empty_folder_starts_from_the_shipped_catalog(small_catalog, tmp_path
 def test_the_same_finds_give_the_same_bytes(tmp_path, spread_find):
     for name in "ab":
         for seed in (0, 1, 2) if name == "a" else (2, 0, 1):
-            journal.save(tmp_path / name / "pending", spread_find(14, 5, seed))
+            pending.save(tmp_path / name / "pending", spread_find(14, 5, seed))
         build(tmp_path / name, fresh=True)
     assert files(tmp_path / "a") == files(tmp_path / "b")
     assert set(Catalog(tmp_path / "a").list_designs().n) == {14}
@@ -58,7 +58,7 @@ def test_a_better_small_design_improves_what_is_built_from_it(tmp_path, proven_f
     build(tmp_path, run_sizes=[7, 17, 49], fresh=True)
     catalog = Catalog(tmp_path)
     old, version, before = catalog.get(49), catalog.data_version, stamps(tmp_path)
-    journal.save(tmp_path / "pending", proven_find(7))
+    pending.save(tmp_path / "pending", proven_find(7))
     report = build(tmp_path)
     assert (report.finds_kept, report.finds_dropped, report.changed) == (1, 0, True)
     assert catalog.get(49).m == 24 > old.m
@@ -73,7 +73,7 @@ def test_a_better_small_design_improves_what_is_built_from_it(tmp_path, proven_f
 def test_a_find_that_improves_nothing_is_dropped(catalog_copy):
     held, before = Catalog(catalog_copy).get(10, 9).levels, stamps(catalog_copy)
     for levels in (held, 11 - held, held[::-1], np.tile(held[:, :1], 3)):
-        journal.save(catalog_copy / "pending", Find(levels, "spread", "spread_search", {}))
+        pending.save(catalog_copy / "pending", Find(levels, "spread", "spread_search", {}))
     report = build(catalog_copy)
     assert (report.finds_kept, report.finds_dropped) == (0, 4)
     assert stamps(catalog_copy) == before
@@ -82,7 +82,7 @@ def test_a_find_that_improves_nothing_is_dropped(catalog_copy):
 def test_a_proof_is_kept_even_if_its_design_is_not(catalog_copy):
     assert [run_size(catalog_copy, n).upper_bound for n in (3, 6, 7, 8)] == [1, 1, 3, 7]
     proof = Find(Catalog(catalog_copy).get(8).levels, "widest", "clique_search", {}, True)
-    journal.save(catalog_copy / "pending", proof)
+    pending.save(catalog_copy / "pending", proof)
     assert build(catalog_copy).finds_kept == 0
     build(catalog_copy)
     assert run_size(catalog_copy, 8).upper_bound == 4
@@ -111,8 +111,8 @@ def test_run_sizes_name_the_widest_orthogonal_design(small_catalog):
 )
 def test_a_wrong_find_stops_the_build_and_loses_nothing(tmp_path, spread_find, change, says):
     build(tmp_path, run_sizes=[4], fresh=True)
-    journal.save(tmp_path / "pending", spread_find(9, 8))
-    path = journal.save(tmp_path / "pending", replace(spread_find(10, 3), **change))
+    pending.save(tmp_path / "pending", spread_find(9, 8))
+    path = pending.save(tmp_path / "pending", replace(spread_find(10, 3), **change))
     before = files(tmp_path)
     with pytest.raises(CatalogError, match=f"{path.name} is wrong: .*{says}"):
         build(tmp_path)
@@ -121,7 +121,7 @@ def test_a_wrong_find_stops_the_build_and_loses_nothing(tmp_path, spread_find, c
 
 def test_a_false_proof_is_refused(catalog_copy):
     narrow = Catalog(catalog_copy).get(16, 3).levels
-    journal.save(catalog_copy / "pending", Find(narrow, "widest", "clique_search", {}, True))
+    pending.save(catalog_copy / "pending", Find(narrow, "widest", "clique_search", {}, True))
     with pytest.raises(CatalogError, match="claims to have proven"):
         build(catalog_copy)
 
@@ -134,7 +134,7 @@ def test_a_build_repairs_what_it_can_and_loses_no_search_result(catalog_copy, sp
     build(catalog_copy)
     assert files(catalog_copy) == before
 
-    journal.save(catalog_copy / "pending", spread_find(22, 21))
+    pending.save(catalog_copy / "pending", spread_find(22, 21))
     build(catalog_copy)
     (own,) = catalog_copy.glob("designs/n0022*")
     (catalog_copy / "index.sqlite").rename(catalog_copy / "aside")

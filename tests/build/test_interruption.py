@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from olhdb import Catalog, CatalogError
-from olhdb.build import pending as journal
+from olhdb.build import pending
 from olhdb.build.builder import build
 from olhdb.lookup import loading
 from olhdb.store.lock import locked
@@ -27,7 +27,7 @@ def due(tmp_path, spread_find):
     folder = tmp_path / "due"
     build(folder, run_sizes=range(4, 11), fresh=True)
     for n in (8, 9, 10):
-        journal.save(folder / "pending", spread_find(n, n - 1))
+        pending.save(folder / "pending", spread_find(n, n - 1))
     return folder
 
 
@@ -122,7 +122,7 @@ def test_a_lookup_whose_file_goes_from_under_it_starts_again(due, monkeypatch):
 def test_lookups_and_verify_during_rebuilds(due, spread_find):
     def rebuild():
         for seed in range(5):
-            journal.save(due / "pending", spread_find(9, 4 + seed, seed))
+            pending.save(due / "pending", spread_find(9, 4 + seed, seed))
             build(due)
 
     catalog = Catalog(due)

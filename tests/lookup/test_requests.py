@@ -12,7 +12,7 @@ from scipy.stats import qmc
 import olhdb
 from olhdb import Catalog, NoSuchDesign
 from olhdb.build.builder import build
-from olhdb.store.subset import copy_catalog
+from olhdb.store.writer import copy_catalog
 
 
 @pytest.fixture(scope="module")

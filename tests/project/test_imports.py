@@ -1,8 +1,12 @@
 """No module reaches for the network, and a lookup loads nothing heavy."""
 
 import ast
+import inspect
+import pkgutil
 import subprocess
 import sys
+from collections import Counter
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -58,3 +62,19 @@ def test_a_lookup_loads_nothing_heavy_and_opens_no_socket(lookup):
     assert "sqlite3.connect" in seen
     assert seen & HEAVY == set()
     assert [name for name in seen if name.startswith("socket.")] == []
+
+
+def test_no_two_files_share_a_name():
+    names = Counter(path.name for path in PACKAGE.rglob("*.py") if not path.name.startswith("__"))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_module_is_hidden_by_a_name_that_its_package_offers():
+    hidden = []
+    for marker in PACKAGE.rglob("__init__.py"):
+        package = import_module(".".join(marker.parent.relative_to(PACKAGE.parent).parts))
+        for module in pkgutil.iter_modules(package.__path__):
+            offered = module.name in getattr(package, "__all__", ())
+            if offered or not inspect.ismodule(vars(package).get(module.name, package)):
+                hidden.append(f"{package.__name__}.{module.name}")
+    assert hidden == []

@@ -217,7 +217,8 @@ def test_verify_finds_numbers_that_are_not_latin_and_false_answers(catalog_copy)
         {"method": "cyclic", "parameters": {}, "ingredients": {"B": "nothing"}},
     ],
 )
-def test_a_hostile_recipe_runs_nothing(catalog_copy, edit_index, recipe):
+def test_a_hostile_recipe_runs_nothing(catalog_copy, edit_index, recipe, monkeypatch):
+    monkeypatch.chdir(catalog_copy)
     design = Catalog(catalog_copy).get(16)
     values = [recipe["method"], json.dumps(recipe), design.id]
     statement = "update designs set method = ?, recipe = ? where id = ?"
@@ -226,6 +227,7 @@ def test_a_hostile_recipe_runs_nothing(catalog_copy, edit_index, recipe):
         Catalog(catalog_copy).verify(rebuild=True)
     with pytest.raises(CatalogError):
         build(catalog_copy)
+    assert not list(catalog_copy.rglob("pwned"))
 
 
 def test_a_design_that_is_its_own_ingredient(catalog_copy, edit_index):

@@ -7,6 +7,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path, PureWindowsPath
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -56,7 +57,6 @@ def test_pandas_reads_a_design_without_olhdb(small_catalog):
 
 
 def test_so_does_duckdb(small_catalog):
-    duckdb = pytest.importorskip("duckdb")
     design = Catalog(small_catalog).get(17)
     files = str(small_catalog / "designs" / "*.parquet")
     query = "select levels from read_parquet(?) where id = ?"
@@ -78,7 +78,7 @@ def test_the_manifest_is_in_the_format_of_sha256sum(small_catalog):
 
 
 def test_the_revisions_make_the_declared_schema(tmp_path):
-    with migration.draft_index(tmp_path / "index.sqlite") as connection:
+    with migration.writing_index(tmp_path / "index.sqlite") as connection:
         context = MigrationContext.configure(connection)
         assert compare_metadata(context, schema.metadata) == []
         assert int(context.get_current_revision()) == index.FORMAT_VERSION

@@ -44,21 +44,25 @@ def test_the_second_order_designs_are_as_wide_as_pinned(shipped, pinned):
         if row["second_order_m"]:
             x = doubled(shipped.get(n, second_order=True))
             assert x.shape[1] >= row["second_order_m"], n
-            assert not (x.T @ (x[:, :1] * x)).any(), n
+            x = x.astype(float)  # exact: every sum stays below 2^53
+            assert not np.triu(x.T @ x, 1).any(), n
+            assert not any(((x * column[:, None]).T @ x).any() for column in x.T), n
 
 
-def test_every_size_with_a_fold_over_has_a_second_order_design(pinned):
-    assert all(row["second_order_m"] >= 4 for n, row in pinned.items() if n >= 8 and n % 8 <= 1)
+def test_every_size_with_a_fold_over_has_a_second_order_design(shipped):
+    for n in RUN_SIZES:
+        if n >= 8 and n % 8 <= 1:
+            assert shipped.get(n, 4, second_order=True).second_order, n
 
 
-def test_the_pinned_widths_meet_the_published_ones(pinned):
+def test_the_widths_meet_the_published_ones(shipped):
     for n in SURVEYED:
-        assert pinned[n]["m"] >= max(published_m(n), published_m_unconfirmed(n) or 0), n
+        assert shipped.get(n).m >= max(published_m(n), published_m_unconfirmed(n) or 0), n
 
 
-def test_the_mean_share_of_orthogonal_columns(pinned):
+def test_the_mean_share_of_orthogonal_columns(shipped):
     assert len(SURVEYED) == 190
-    assert mean(pinned[n]["m"] / n for n in SURVEYED) >= 0.58
+    assert mean(shipped.get(n).m / n for n in SURVEYED) >= 0.66
 
 
 def test_the_proven_maxima_are_recorded(shipped):
