@@ -29,15 +29,42 @@ SEEDED_VARIANTS = 10**8
 
 
 class OrthogonalLatinHypercube(QMCEngine):
-    """Stands in for `scipy.stats.qmc.LatinHypercube`: `random(n)` is `olhdb.get(n, d).unit`.
+    """A SciPy QMC engine that takes the place of `scipy.stats.qmc.LatinHypercube`.
 
-    Every call gives a whole design. The second call gives variant 1, the third variant 2, and so
-    on: other point sets of the same quality, which do not extend the first. Stacked, they are
-    not a Latin hypercube. `reset` starts again. `rng` (or `seed`) picks the variant to start
-    from; without it nothing is random. `design` is the Design of the last call.
+    The first call of `random(n)` gives `olhdb.get(n, d).unit`. Each later call gives the next
+    variant: another whole design of the same quality, which does not extend the first.
 
-    The points are cell midpoints. Moving them would undo the orthogonality, so there is no
-    `optimization` and `scramble` must be False. The other options are those of `olhdb.get`.
+    Parameters
+    ----------
+    d : int
+        The number of factors.
+    scramble : bool, optional
+        Must be False. The points are cell midpoints, and moving them would undo the
+        orthogonality. For the same reason there is no `optimization`.
+    rng, seed : int, numpy.random.Generator or RandomState, optional
+        Either one picks the variant to start from. Without them nothing is random.
+    prefer, exact, second_order : optional
+        As for `olhdb.get`.
+    catalog : Catalog, optional
+        Where the designs come from. The default is that of `olhdb.get`.
+
+    Attributes
+    ----------
+    design : Design or None
+        The design that the last call of `random` gave.
+
+    Notes
+    -----
+    "Orthogonal" means uncorrelated columns, which is not SciPy's ``strength=2``.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> engine = olhdb.OrthogonalLatinHypercube(d=3)
+    >>> engine.random(33).shape
+    (33, 3)
+    >>> engine.design.orthogonal
+    True
     """
 
     def __init__(
@@ -91,6 +118,7 @@ class OrthogonalLatinHypercube(QMCEngine):
 
 
 def _first_variant(rng: Any) -> int:
+    """The variant that a seed picks; 0, the design itself, for no seed."""
     if rng is None:
         return 0
     if isinstance(rng, np.random.RandomState):

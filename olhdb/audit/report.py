@@ -4,7 +4,7 @@ import math
 import os
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -19,20 +19,52 @@ from olhdb.reading.grid import listed
 from olhdb.reading.run_numbers import find_run_columns
 from olhdb.text import aligned, counted
 
-if TYPE_CHECKING:
-    from olhdb.catalog import Catalog
-
 MOST_WORK_ON_SPREAD = 2 * 10**10  # n^2 m
+
+
+class DesignSource(Protocol):
+    """What `check` needs of a catalog: a design to compare with."""
+
+    def get(self, runs: int, factors: int) -> Design: ...
 
 
 @dataclass(frozen=True, repr=False)
 class CheckReport:
-    """What `check` found. Prints as a table.
+    """What `olhdb.check` found out about a design. It prints as a table.
 
-    `rho_max`, `rho2` and `worst_pair` (None where nothing is correlated) describe the values.
-    `discrepancy` and `min_distance` describe the cell midpoints of their ranks, and are None
-    where n^2 m is over 2e10. `catalog_design` is `olhdb.get(n, m)`, if there is one. `notes`
-    say what was left out or assumed.
+    Attributes
+    ----------
+    source : str
+        The file that was read, or "the design".
+    names : tuple of str
+        The columns that were taken as factors.
+    n, m : int
+        The numbers of runs and of factors.
+    latin : bool
+        Whether each column has one value in each of n cells.
+    orthogonal : bool
+        Whether all columns are uncorrelated.
+    second_order : bool
+        Whether they are also uncorrelated with all squares and two-column products.
+    rho_max, rho2 : float
+        The largest absolute correlation between two columns, and the mean squared one.
+    worst_pair : tuple of two str, or None
+        The most correlated columns, unless the design is orthogonal.
+    discrepancy, min_distance : float or None
+        The spread of the cell midpoints of the ranks. None if n^2 m is over 2e10.
+    catalog_design : Design or None
+        The catalog's design of the same size, for comparison.
+    notes : tuple of str
+        Everything that was left out or assumed.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> report = olhdb.check({"speed": [10, 20, 30, 40], "load": [0.1, 0.3, 0.2, 0.4]})
+    >>> report.latin, report.orthogonal, report.rho_max
+    (True, False, 0.8)
+    >>> report.worst_pair
+    ('speed', 'load')
     """
 
     source: str
@@ -51,15 +83,15 @@ class CheckReport:
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
-        rival = self.catalog_design
-        rows = [["", "this design", f"catalog's {rival.id}" if rival else ""]]
-        rows.append(["Latin", _shown(self.latin), "yes" if rival else ""])
+        ours = self.catalog_design
+        rows = [["", "this design", f"catalog's {ours.id}" if ours else ""]]
+        rows.append(["Latin", _shown(self.latin), "yes" if ours else ""])
         measures = ["orthogonal", "second_order", "rho_max", "rho2"]
         if self.discrepancy is not None:
             measures += ["discrepancy", "min_distance"]
         for name in measures:
-            theirs = _shown(getattr(rival, name)) if rival else ""
-            rows.append([name, _shown(getattr(self, name)), theirs])
+            beside = _shown(getattr(ours, name)) if ours else ""
+            rows.append([name, _shown(getattr(self, name)), beside])
         lines = [f"{self.source}: {counted(self.n, 'run')}, {counted(self.m, 'factor')}"]
         lines.append(aligned(rows))
         if self.worst_pair:
@@ -70,18 +102,13 @@ class CheckReport:
 def check(
     design: Any,
     *,
-    catalog: "Catalog",
+    catalog: DesignSource,
     run_column: bool | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> CheckReport:
-    """Whether a design is Latin and orthogonal, its metrics, and the catalog's of that size.
-
-    `design` is a matrix, a DataFrame or the path of a file, with a row for each run, in any
-    units. `run_column` says whether the first column numbers the runs; by default that is
-    judged, and noted in the report. The other options are those of `read_factors`.
-    """
+    """Read a design and measure it. `olhdb.check` describes the arguments."""
     if isinstance(design, str | os.PathLike):
         columns = read_design(design, sheet, encoding, decimal)
     else:
@@ -90,25 +117,10 @@ def check(
     (n, m), notes = values.shape, columns.notes
 
     ranks = spacing.average_ranks(values)
-    levels = ranks.astype(np.int64)
-    distinct = is_latin(ranks)
-    even = np.array([spacing.is_evenly_spaced(column) for column in values.T])
-    latin = _is_latin(values, even, names, notes)
-    if even.all():
-        matrix = metrics.correlations(levels) - np.eye(m)
-        orthogonal, second_order = metrics.is_orthogonal(levels), metrics.is_second_order(levels)
-    else:
-        matrix = correlation.correlations(values)
-        orthogonal, second_order = (False, False) if matrix.any() else _exact_orders(values)
+    evenly_spaced = np.array([spacing.is_evenly_spaced(column) for column in values.T])
+    latin = _is_latin(values, evenly_spaced, names, notes)
+    matrix, orthogonal, second_order = _orthogonality(values, ranks, all(evenly_spaced), notes)
     rho_max = float(np.abs(matrix).max())
-
-    if abs((as_written := correlation.rho_max(values)) - rho_max) > 1e-9:
-        notes.append(f"the levels are rounded; as written, rho_max is {as_written:.3g}")
-    if distinct and not even.all() and m > 1:
-        notes.append(
-            "some columns are not evenly spaced; "
-            f"the ranks of the values have rho_max {metrics.rho_max(levels):.4g}"
-        )
     if repeats := n - len(np.unique(values, axis=0)):
         notes.append(f"duplicate runs: {repeats} of the {n} repeat another")
     measurable = n * n * m <= MOST_WORK_ON_SPREAD
@@ -116,7 +128,7 @@ def check(
         notes.append("the design is too large to measure its spread")
     midpoints: Any = ranks  # the measures of spread take tied ranks as they are
     pair = correlation.worst_pair(matrix)
-    rival = _catalog_design(catalog, n, m, notes)
+    ours = _catalog_design(catalog, n, m, notes)
     return CheckReport(
         source=columns.source,
         names=tuple(names),
@@ -130,7 +142,7 @@ def check(
         worst_pair=(names[pair[0]], names[pair[1]]) if rho_max else None,
         discrepancy=metrics.discrepancy(midpoints) if measurable else None,
         min_distance=metrics.min_distance(midpoints) if measurable else None,
-        catalog_design=rival,
+        catalog_design=ours,
         notes=tuple(notes),
     )
 
@@ -160,7 +172,30 @@ def _factors(columns: Columns, run_column: bool | None) -> tuple[Floats, list[st
     return values[:, kept], [names[k] for k in kept]
 
 
+def _orthogonality(
+    values: Floats, ranks: Floats, evenly_spaced: bool, notes: list[str]
+) -> tuple[Floats, bool, bool]:
+    """The correlations, and whether the design is orthogonal and of second order.
+
+    Evenly spaced columns are measured by their ranks, which undoes any rounding in print.
+    """
+    m, levels = values.shape[1], ranks.astype(np.int64)
+    if evenly_spaced:
+        matrix = metrics.correlations(levels) - np.eye(m)
+        if abs((as_written := correlation.rho_max(values)) - np.abs(matrix).max()) > 1e-9:
+            notes.append(f"the levels are rounded; as written, rho_max is {as_written:.3g}")
+        return matrix, metrics.is_orthogonal(levels), metrics.is_second_order(levels)
+    if is_latin(ranks) and m > 1:
+        notes.append(
+            "some columns are not evenly spaced; "
+            f"the ranks of the values have rho_max {metrics.rho_max(levels):.4g}"
+        )
+    matrix = correlation.correlations(values)
+    return (matrix, False, False) if matrix.any() else (matrix, *_exact_orders(values))
+
+
 def _is_latin(values: Floats, even: Any, names: list[str], notes: list[str]) -> bool:
+    """Whether every column has one value in each cell. `even` marks the evenly spaced ones."""
     flaws = []
     levels = values[:, even.argmax()]
     for k in np.flatnonzero(~even):
@@ -197,7 +232,7 @@ def _exact_orders(values: Floats) -> tuple[bool, bool]:
     return True, m == 1 or not any(((x * x[:, [k]]).T @ x).any() for k in range(m))
 
 
-def _catalog_design(catalog: "Catalog", n: int, m: int, notes: list[str]) -> Design | None:
+def _catalog_design(catalog: DesignSource, n: int, m: int, notes: list[str]) -> Design | None:
     try:
         return catalog.get(n, m)
     except NoSuchDesign as refusal:

@@ -15,7 +15,7 @@ from olhdb.errors import OlhdbError
 from olhdb.files import opened
 from olhdb.progress import Progress, silently
 from olhdb.store.layout import MANIFEST
-from olhdb.store.subset import copy_catalog
+from olhdb.store.writer import copy_catalog
 
 _COMPRESSED_ALREADY = (".parquet", ".whl")
 _EARLIEST_ZIP_TIME = (1980, 1, 1, 0, 0, 0)
@@ -67,6 +67,7 @@ def _files_under(root: Path, folder: str) -> Iterator[tuple[str, bytes]]:
 
 
 def _write_zip(stream: BinaryIO, members: Iterable[tuple[str, bytes]]) -> None:
+    """Write the named files, and last a SHA256SUMS that lists them."""
     sums = []
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in members:

@@ -37,7 +37,7 @@ def _cells(row: object, columns: Sequence[str]) -> list[str]:
 
 
 def _word(value: object) -> str:
-    """A catalog is data from elsewhere: none of it may become a formula or a path."""
+    """A value from the index as text, refused if it could act as a formula or a path."""
     if not _WORD.fullmatch(str(value)):
         raise CatalogError(f"the catalog's index holds the odd value {value!r}. {REPAIR}")
     return str(value)

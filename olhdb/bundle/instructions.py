@@ -62,6 +62,7 @@ WITH A SPREADSHEET
 
 
 def instructions(contents: Contents, with_csv: bool, wheels: WheelRequest | None) -> str:
+    """The bundle's README.txt, with examples that work on the designs that it holds."""
     served = [row.n for row in contents.run_sizes]
     example = min(contents.run_sizes, key=lambda row: (abs(row.n - 33), row.n))
     design = next(row for row in contents.designs if row.id == example.widest_id)

@@ -133,7 +133,7 @@ def _download(requirements: Sequence[str], target: Target, scratch: Path) -> lis
 
 
 def _own_wheel(source: Path, scratch: Path) -> _Wheel:
-    """olhdb is on no index, where its name could be anyone's: its wheel is never downloaded."""
+    """Copy or build olhdb's own wheel. On a package index, that name could be anyone's."""
     folder = Path(tempfile.mkdtemp(dir=scratch))
     if source.is_file() and source.suffix == ".whl":
         shutil.copy(source, folder)

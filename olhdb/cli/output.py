@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from olhdb.cli.shared import say
+from olhdb.console import say
 from olhdb.design import Design
 from olhdb.errors import OlhdbError
 from olhdb.experiment.table import Table, coded_table
@@ -54,7 +54,7 @@ def write_design(
     no_header: bool = False,
     output: Path | None = None,
 ) -> None:
-    """Say the design's summary, and write it in a coding."""
+    """Write a design without scaling it, and its summary to standard error."""
     file_format = usable_format(output, output_format)
     say(design.summary)
     write(coded_table(design, str(coding or Coding.levels)), output, file_format, no_header)
@@ -72,6 +72,7 @@ def usable_format(output: Path | None, asked: Format | None) -> str:
 
 
 def write(table: Table, output: Path | None, file_format: str, no_header: bool) -> None:
+    """Write a table where the options say, and print any warnings."""
     warn(write_table(table, _file(output), file_format, header=not no_header))
     extension = "" if output is None else output.suffix.lower().removeprefix(".")
     if extension in FORMATS and extension != file_format:
@@ -84,4 +85,5 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def _file(output: Path | None) -> Path | None:
+    """The file that -o names, or None for standard output."""
     return None if str(output) == "-" else output

@@ -1,4 +1,4 @@
-"""What the commands share."""
+"""The option that every command has."""
 
 from pathlib import Path
 from typing import Annotated

@@ -59,6 +59,7 @@ def schema(catalog: CatalogOption = None) -> None:
 
 
 def _named_value(assignment: str) -> tuple[str, Any]:
+    """The name and the value in a --param. Only what is plainly a number becomes one."""
     name, equals, text = assignment.removeprefix(":").partition("=")
     if not (name and equals):
         raise typer.BadParameter(

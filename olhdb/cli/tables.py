@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from olhdb.experiment.writing import looks_like_formula
+from olhdb.text import aligned
 
 Rows = Sequence[Sequence[Any]]
 
@@ -25,13 +26,14 @@ FormatOption = Annotated[TableFormat, typer.Option("--format", help="How to writ
 
 
 def write_rows(columns: Sequence[str], rows: Rows, output_format: TableFormat) -> None:
+    """Print the result of a query or a listing, with its column names."""
     if output_format is TableFormat.json:
         _write_json(columns, rows)
     elif output_format is TableFormat.csv:
         cells = ([_csv_cell(value) for value in row] for row in (columns, *rows))
         csv.writer(sys.stdout, lineterminator="\n").writerows(cells)
     else:
-        _write_table(columns, rows)
+        print(aligned([[_table_cell(value) for value in row] for row in (columns, *rows)]))
 
 
 def _csv_cell(value: Any) -> Any:
@@ -54,13 +56,6 @@ def _json_value(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
     return value.hex() if isinstance(value, bytes) else value
-
-
-def _write_table(columns: Sequence[str], rows: Rows) -> None:
-    lines = [[_table_cell(value) for value in row] for row in (columns, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
 def _table_cell(value: Any) -> str:

@@ -40,6 +40,7 @@ class Columns:
 def read_design(
     path: FilePath, sheet: str | int | None, encoding: str | None, decimal: str | None
 ) -> Columns:
+    """The design in a file of any format, which is told by its content."""
     content, source = read_bytes(path, MOST_BYTES)
     check_options(source, sheet, decimal, workbook.is_workbook(content))
     if workbook.is_workbook(content):
@@ -59,7 +60,7 @@ def read_design(
 
 
 def from_memory(design: Any, source: str = "the design") -> Columns:
-    """From a matrix, a DataFrame, a record array, a dict of columns or a list of dicts."""
+    """The design in a matrix, a DataFrame, a record array, a dict of columns or a list of dicts."""
     try:
         named = _named_columns(design)
         values = np.asarray(design if named is None else [])
@@ -116,28 +117,15 @@ def _labels_note(names: Sequence[str]) -> list[str]:
 
 
 def _from_grid(grid: Grid, decimal: str | None) -> Columns:
-    numeric = cache(is_number)
+    """The design in the rows of a text file or a sheet."""
     header, runs = _header_and_runs(grid)
+    header = _lined_up(grid, header, runs)
     width = max(len(row.cells) for row in runs)
-    if header and len(header.cells) == width - 1 and all(len(r.cells) == width for r in runs):
-        header = Row(header.line, ("", *header.cells))  # R gives its row names no heading
-    if header and len(header.cells) < width and grid.delimiter == ",":
-        row = next(row for row in runs if len(row.cells) > len(header.cells))
-        raise OlhdbError(
-            f"{grid.where(row.line)}: {len(row.cells)} fields under a header of "
-            f"{len(header.cells)}; put quotes around numbers that contain a comma"
-        )
     names = [as_text(header.cell(k)) if header else f"column {k + 1}" for k in range(width)]
     columns = [[row.cell(k) for row in runs] for k in range(width)]
-    kept = [k for k in range(width) if 2 * sum(map(numeric, columns[k])) >= len(runs)]
-    for k in set(range(width)) - set(kept):
-        if word(columns[k][-1]) in TOTALS:
-            raise OlhdbError(f"{grid.where(runs[-1].line)}: delete this row of totals")
-        if sum(map(numeric, columns[k])) > 1:  # too many numbers for a column of labels
-            kept = sorted([*kept, k])
-    grid.notes += _labels_note(
-        [names[k] for k in range(width) if k not in kept and any(columns[k])]
-    )
+    kept = [k for k in range(width) if _holds_numbers(columns[k], grid.where(runs[-1].line))]
+    labels = [names[k] for k in range(width) if k not in kept and any(columns[k])]
+    grid.notes += _labels_note(labels)
     if header and (empty := [x for k, x in enumerate(header.cells) if x and not _used(runs, k)]):
         grid.notes.append(f"left out, as empty: {listed(list(map(repr, empty)))}")
 
@@ -157,43 +145,83 @@ def _from_grid(grid: Grid, decimal: str | None) -> Columns:
     )
 
 
+def _lined_up(grid: Grid, header: Row | None, runs: list[Row]) -> Row | None:
+    """The header with each name above its column. Refuses runs that a comma has split."""
+    if header is None:
+        return None
+    if all(len(row.cells) == len(header.cells) + 1 for row in runs):
+        return Row(header.line, ("", *header.cells))  # R gives its row names no heading
+    for row in runs:
+        if len(row.cells) > len(header.cells) and grid.delimiter == ",":
+            raise OlhdbError(
+                f"{grid.where(row.line)}: {len(row.cells)} fields under a header of "
+                f"{len(header.cells)}; put quotes around numbers that contain a comma"
+            )
+    return header
+
+
+def _holds_numbers(cells: list[Cell], last_row: str) -> bool:
+    """Whether a column is meant to hold numbers rather than labels."""
+    count = sum(map(cache(is_number), cells))
+    if 2 * count >= len(cells):
+        return True
+    if word(cells[-1]) in TOTALS:
+        raise OlhdbError(f"{last_row}: delete this row of totals")
+    return count > 1
+
+
 def _used(runs: list[Row], column: int) -> bool:
     return any(row.cell(column) != "" for row in runs)
 
 
 def _header_and_runs(grid: Grid) -> tuple[Row | None, list[Row]]:
+    """The row of names, if there is one, and the rows that are runs."""
     rows = grid.rows
     for place, row in enumerate(rows[:ROWS_SAMPLED]):
-        if word(row.cell(0)) == "factorname" and place:  # an NPS sheet: the runs follow this row
+        if word(row.cell(0)) == "factorname" and place:  # in the NOLH spreadsheet, runs follow it
             return Row(row.line, ("", *row.cells[1:])), _some(grid, rows[place + 1 :])
         if is_header(row.cells) and "name" in map(role, row.cells):
             raise NothingFound(
                 f"{grid.name} is a factor file, not a design; use `olhdb get RUNS --factor-file`"
             )
-    counts = [_count_numbers(row.cells) for row in rows[:ROWS_SAMPLED]]
-    tally = Counter(filter(None, counts))
-    usual = max(tally, key=lambda count: tally[count] * count, default=1)
-    start = next((k for k, count in enumerate(counts) if count >= usual), len(rows))
-    # A first run with a bad cell must give an error, and not pass for a title.
-    while 0 < start < len(rows) and not rows[start].after_gap and 2 * counts[start - 1] >= usual:
-        start -= 1
+    start = _first_run(rows)
     runs = _some(grid, rows[start:])
     if _numbers_the_columns(runs):
         grid.notes.append(f"{grid.place(runs[0].line)} numbers the columns, and is no run")
         return runs[0], runs[1:]
-
-    filled = sum(cell != "" for cell in runs[0].cells)
-    wide = [row for row in rows[:start] if sum(cell != "" for cell in row.cells) >= filled - 1]
-    # Of a row of groups, a row of names and a row of units, the names repeat least.
-    header = max(wide[-3:], key=lambda row: len(set(row.cells) - {""}), default=None)
-    if header and len(header.cells) == 1 < filled:
-        header = None
-    if header is None:  # numpy.savetxt writes its header as a comment
-        above = (row for row in grid.comments if row.line == runs[0].line - 1)
-        fitting = (row for row in above if len(row.cells) == len(runs[0].cells))
-        header = next((row for row in fitting if not _count_numbers(row.cells)), None)
+    header = _header_among(rows[:start], runs[0]) or _commented_header(grid, runs[0])
     grid.note_skipped(row for row in rows[:start] if row is not header)
     return header, runs
+
+
+def _first_run(rows: list[Row]) -> int:
+    """Where the runs start, below any titles: at the first row with a run's count of numbers."""
+    counts = [_count_numbers(row.cells) for row in rows[:ROWS_SAMPLED]]
+    rows_with = Counter(filter(None, counts))
+    in_a_run = max(rows_with, key=lambda count: rows_with[count] * count, default=1)
+    start = next((k for k, count in enumerate(counts) if count >= in_a_run), len(rows))
+    # A row just above that is at least half numbers is a run with a bad cell, and no title.
+    while 0 < start < len(rows) and not rows[start].after_gap and 2 * counts[start - 1] >= in_a_run:
+        start -= 1
+    return start
+
+
+def _header_among(above: list[Row], first_run: Row) -> Row | None:
+    """Which of the rows above the runs names the columns."""
+    filled = sum(cell != "" for cell in first_run.cells)
+    wide = [row for row in above if sum(cell != "" for cell in row.cells) >= filled - 1]
+    # Of a row of groups, a row of names and a row of units, the names repeat least.
+    header = max(wide[-3:], key=lambda row: len(set(row.cells) - {""}), default=None)
+    is_title = header is not None and len(header.cells) == 1 < filled
+    return None if is_title else header
+
+
+def _commented_header(grid: Grid, first_run: Row) -> Row | None:
+    """The names in a comment just above the runs, where numpy.savetxt puts them."""
+    for row in grid.comments:
+        if row.line == first_run.line - 1 and len(row.cells) == len(first_run.cells):
+            return None if _count_numbers(row.cells) else row
+    return None
 
 
 def _some(grid: Grid, runs: list[Row]) -> list[Row]:

@@ -113,7 +113,7 @@ def _bindable(params: Params) -> dict[str, Any] | list[Any]:
 
 
 def _plain(value: Any) -> Any:
-    """The built-in twin of a value: sqlite3 binds an np.int64 as a BLOB, which equals nothing."""
+    """A parameter as a built-in type, since sqlite3 would bind an np.int64 as a BLOB."""
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if value is None:

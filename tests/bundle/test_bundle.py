@@ -62,9 +62,9 @@ def test_the_checksums_cover_every_other_file(source):
             if name != "SHA256SUMS"
         ]
         assert archive.read("SHA256SUMS").decode().split("\n") == [*expected, ""]
-    if shutil.which("sha256sum"):
-        check = ["sha256sum", "--strict", "--quiet", "-c", "SHA256SUMS"]
-        assert subprocess.run(check, cwd=lab).returncode == 0
+    # The two commands that README.txt gives. One of them must be installed.
+    tool = ["sha256sum"] if shutil.which("sha256sum") else ["shasum", "-a", "256"]
+    subprocess.run([*tool, "--strict", "--quiet", "-c", "SHA256SUMS"], cwd=lab, check=True)
 
 
 def test_the_same_input_gives_the_same_bytes(source, tmp_path):
