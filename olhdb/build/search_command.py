@@ -29,12 +29,12 @@ def search(
     factors: Annotated[
         str | None,
         typer.Option(
-            metavar="WIDTHS", help="Widths, such as 10 or 4-6,20, in place of the ladder."
+            metavar="WIDTHS", help="Widths, such as 10 or 4-6,20, in place of the usual ones."
         ),
     ] = None,
     minutes: Annotated[float, typer.Option(min=0, help="No task starts after this time.")] = 10,
     effort: Annotated[
-        float, typer.Option(min=0.001, max=1e4, help="A multiple of the usual moves for a rung.")
+        float, typer.Option(min=0.001, max=1e4, help="A multiple of the usual effort for spread.")
     ] = 1,
     seed: Annotated[int, typer.Option(min=0, help="Another seed makes other tries.")] = 0,
     workers: Annotated[
@@ -59,31 +59,29 @@ def search(
     if find_spec("numba") is None:
         raise OlhdbError("searches need numba: pip install '.[search]' in olhdb's folder")
     from olhdb.build import builder
-    from olhdb.build.campaign import coordinator as campaign
-    from olhdb.build.campaign import workers as pools
+    from olhdb.build.campaign.coordinator import Goal, run_campaign
+    from olhdb.build.campaign.workers import open_workers
     from olhdb.store import lock
 
     sizes = options.run_sizes(runs)
     if max(sizes) > _MOST_RUNS:
         raise typer.BadParameter(f"searches go up to {_MOST_RUNS} runs", param_hint="--runs")
     widths = None if factors is None else _widths(factors, max(sizes))
-    goal = campaign.Goal(sizes, _families(family, widths), widths, seed, effort, fresh)
+    goal = Goal(sizes, _families(family, widths), widths, seed, effort, fresh)
     folder = (out or options.default_folder()).resolve()
     with lock.locked(folder):
-        with pools.workers(workers, scheduler) as (executor, slots):
-            saved = campaign.run_campaign(folder, goal, executor, slots, 60 * minutes, say)
+        with open_workers(workers, scheduler) as (executor, slots):
+            saved = run_campaign(folder, goal, executor, slots, 60 * minutes, say)
         if no_build:
             say(f"{saved} finds saved in {folder / 'pending'}")
             return
         covered = sizes if fresh else None
-        say(
-            builder.build(folder, run_sizes=covered, fresh=fresh, progress=on_stderr).summary(
-                folder
-            )
-        )
+        report = builder.build(folder, run_sizes=covered, fresh=fresh, progress=on_stderr)
+        say(report.summary(folder))
 
 
 def _families(names: list[str] | None, widths: set[int] | None) -> list[str]:
+    """The families that --family names, or the default for whether --factors was given."""
     from olhdb.build.pool import FAMILIES
 
     families = [name.replace("-", "_") for name in names or ()]
@@ -95,6 +93,7 @@ def _families(names: list[str] | None, widths: set[int] | None) -> list[str]:
 
 
 def _widths(text: str, runs: int) -> set[int]:
+    """The widths that --factors lists, which must be fewer than the most runs."""
     widths: set[int] = set()
     for part in text.split(","):
         low, high = parse_range(part, "--factors")

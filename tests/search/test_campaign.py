@@ -12,13 +12,13 @@ from pathlib import Path
 import pytest
 
 from olhdb import Catalog, OlhdbError
-from olhdb.build import pending as journal
+from olhdb.build import pending
 from olhdb.build.builder import build
 from olhdb.build.campaign.coordinator import Goal, run_campaign
-from olhdb.build.campaign.known_results import Holdings
+from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.campaign.wide_queue import WideAgenda
-from olhdb.build.campaign.workers import workers
+from olhdb.build.campaign.workers import open_workers
 
 BUILD = [sys.executable, str(Path(__file__).parents[2] / "build_catalog.py")]
 SPREAD = Goal([20, 21], ["spread"], widths=[3, 4], effort=0.005, fresh=True)
@@ -29,13 +29,13 @@ def campaign(out, goal, seconds=600, report=lambda line: None):
         return run_campaign(out, goal, executor, 1, seconds, report)
 
 
-def pending(out):
-    return [find.levels.shape for _, find in journal.load(out / "pending")]
+def pending_shapes(out):
+    return [find.levels.shape for _, find in pending.load(out / "pending")]
 
 
 def test_a_wide_find_is_passed_on_to_designs_built_from_it(tmp_path):
     def stop_at_twelve(line):
-        if (17, 12) in pending(tmp_path):
+        if (17, 12) in pending_shapes(tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -48,12 +48,12 @@ def test_a_campaign_goes_on_where_it_stopped(tmp_path):
     assert campaign(tmp_path, SPREAD, seconds=0) == 0
     assert campaign(tmp_path, replace(SPREAD, run_sizes=[20])) == 2
     assert campaign(tmp_path, SPREAD) == 2
-    assert pending(tmp_path) == [(20, 3), (20, 4), (21, 3), (21, 4)]
+    assert pending_shapes(tmp_path) == [(20, 3), (20, 4), (21, 3), (21, 4)]
     assert campaign(tmp_path, replace(SPREAD, seed=1)) == 4
 
 
 def test_the_agenda_puts_gain_for_work_first_and_varies_the_seed(tmp_path):
-    agenda = WideAgenda(Holdings(tmp_path, [56], fresh=True), ["widest"], [56], seed=10)
+    agenda = WideAgenda(KnownResults(tmp_path, [56], fresh=True), ["widest"], [56], seed=10)
     tasks = [agenda.next_task([]) for _ in range(60)]
     assert tasks[0].m >= 48
     assert [task.seed for task in tasks if (task.m, task.options) == (52, {"layout": "single"})][
@@ -74,7 +74,7 @@ def test_a_wrong_result_is_never_saved(tmp_path, monkeypatch):
     assert all("failed: ConstructionError" in line for line in lines)
     with pytest.raises(OlhdbError, match="campaign stopped"):
         campaign(tmp_path, replace(SPREAD, widths=range(10, 19)))
-    assert pending(tmp_path) == []
+    assert pending_shapes(tmp_path) == []
 
 
 def test_the_command_searches_a_user_s_size_into_their_catalog(tmp_path):
@@ -86,7 +86,7 @@ def test_the_command_searches_a_user_s_size_into_their_catalog(tmp_path):
     design = Catalog(tmp_path).get(263, 3)
     assert design.orthogonal
     assert "orthogonal_spread_search" in str(design.recipe)
-    assert pending(tmp_path) == []
+    assert pending_shapes(tmp_path) == []
 
 
 @pytest.mark.parametrize("options", ["--family wide", "--runs 9 --factors 9", "--runs 99999"])
@@ -137,7 +137,7 @@ def test_a_dask_campaign_survives_the_death_of_a_worker(cluster, tmp_path):
             victim.kill()
             time.sleep(0.1)
 
-    with workers(None, address) as (executor, slots):
+    with open_workers(None, address) as (executor, slots):
         assert slots == 2
         assert run_campaign(tmp_path / "far", goal, executor, slots, 600, kill_midway) == 12
     assert victim.poll() is not None

@@ -7,11 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from olhdb.build.checker import confirm
+from olhdb.levels import doubled_levels
 from olhdb.search.random_stream import new_stream, shuffled
-from olhdb.search.small.cliques import clique_search, complete_search, pair_classes
-from olhdb.search.small.cliques_graph import largest_clique
-from olhdb.search.small.cliques_listing import all_orthogonal, some_orthogonal
-from olhdb.search.small.small_columns import doubled_levels
+from olhdb.search.small.cliques import clique_search, complete_search, largest_clique, pair_classes
+from olhdb.search.small.column_lists import all_orthogonal, some_orthogonal
 from olhdb.search.small.switch_exchange import switch_exchange
 
 TABLE_3 = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5, 11: 7} | dict.fromkeys((12, 13, 15, 16, 17, 19, 20, 21), 6)

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.checker import confirm
 from olhdb.search.random_stream import new_stream
-from olhdb.search.small.small_orders import complementary_orders
-from olhdb.search.small.small_sequences import level_search, two_circulants
+from olhdb.search.small.small_sequences import complementary_orders, level_search, two_circulants
 
 
 def autocorrelation(x):
@@ -62,11 +61,12 @@ def test_orders_are_found_just_when_brute_force_finds_some():
 
 @pytest.mark.parametrize("n", range(2, 33))
 def test_any_request_gives_a_sound_design_or_none(n):
-    for m in range(1, min(n, 14) + 1):
-        find = level_search(n, m, seed=0, effort=1)
-        if find is not None:
-            assert find.levels.shape == (n, m)
-            confirm(find.levels, orthogonal=True)
+    finds = {m: level_search(n, m, seed=0, effort=1) for m in range(1, min(n, 14) + 1)}
+    found = {m: find.levels for m, find in finds.items() if find is not None}
+    assert (2 in found) == (n >= 4 and n % 4 != 2)  # Theorem 2
+    for m, levels in found.items():
+        assert levels.shape == (n, m)
+        confirm(levels, orthogonal=True)
 
 
 @pytest.mark.parametrize(("n", "m"), [(11, 10), (12, 10), (14, 6), (16, 15), (16, 40)])

@@ -32,8 +32,8 @@ def ratio_to_random(levels):
 
 
 def objective(levels):
-    crowding = np.sum(pdist(unit(levels)) ** -32)
-    return np.log(qmc.discrepancy(unit(levels))) + 2 * np.log(crowding) / 32
+    phi = np.sum(pdist(unit(levels)) ** -32)
+    return np.log(qmc.discrepancy(unit(levels))) + 2 * np.log(phi) / 32
 
 
 @settings(derandomize=True, max_examples=25, deadline=None)

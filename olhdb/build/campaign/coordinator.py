@@ -7,9 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from pathlib import Path
 
-from olhdb.build import pending as journal
-from olhdb.build.campaign.known_results import Holdings
-from olhdb.build.campaign.spread_schedule import ladder_tasks
+from olhdb.build import pending
+from olhdb.build.campaign.known_results import KnownResults
+from olhdb.build.campaign.spread_schedule import spread_tasks
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.campaign.wide_queue import WideAgenda
 from olhdb.build.pool import Stock
@@ -22,7 +22,7 @@ _MOST_ERRORS = 10  # tasks in a row that raise; by then the workers are at fault
 
 @dataclass(frozen=True)
 class Goal:
-    """What a campaign looks for."""
+    """What a campaign looks for. The fields are the options of `build_catalog.py search`."""
 
     run_sizes: Collection[int]
     families: Collection[str]
@@ -40,17 +40,18 @@ def run_campaign(
     seconds: float,
     report: Callable[[str], None],
 ) -> int:
-    """Save finds in `out`/pending, starting no task after `seconds`. Returns how many were saved.
+    """Run the searches for a goal, save their finds in `out`/pending, and return how many.
 
-    The caller holds the catalog's lock.
+    Up to `slots` tasks run at a time, and none starts after `seconds`. Each finished task gives a
+    line to `report`. The caller holds the catalog's lock.
     """
-    holdings = Holdings(out, goal.run_sizes, fresh=goal.fresh)
-    agenda = _Agenda(holdings, goal)
+    known = KnownResults(out, goal.run_sizes, fresh=goal.fresh)
+    queue = _TaskQueue(known, goal)
     running: dict[Future[Find | None], Task] = {}
     start, finished, saved, errors = time.monotonic(), 0, 0, 0
     while True:
         while len(running) < slots and time.monotonic() - start < seconds:
-            task = agenda.next_task(running.values())
+            task = queue.next_task(running.values())
             if task is None:
                 break
             running[executor.submit(Task.run, task)] = task
@@ -59,7 +60,7 @@ def run_campaign(
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             task, finished = running.pop(future), finished + 1
             try:
-                outcome, errors = _receive(task, future.result(), holdings, out), 0
+                outcome, errors = _receive(task, future.result(), known, out), 0
             except Exception as error:
                 outcome, errors = f"failed: {type(error).__name__}: {error}", errors + 1
                 if errors == _MOST_ERRORS or isinstance(error, BrokenExecutor | OSError):
@@ -72,32 +73,33 @@ def run_campaign(
             report(f"[{clock}, {finished} tried, {saved} saved] {task}: {outcome}")
 
 
-def _receive(task: Task, find: Find | None, holdings: Holdings, out: Path) -> str:
+def _receive(task: Task, find: Find | None, known: KnownResults, out: Path) -> str:
+    """Check a task's result, save it if it may be of use, and say what became of it."""
     if find is None:
         return "none found"
     n, m = find.levels.shape
     if (n, find.family) != (task.n, task.family) or m < task.m:
         raise ConstructionError(f"the worker sent a {n} x {m} {find.family} design")
     Stock().add_find(find)  # the builder's own exact checks
-    if not holdings.is_news(find):
+    if not known.may_improve(find):
         return "no wider"
-    journal.save(out / layout.PENDING, find)
-    holdings.add(find)
+    pending.save(out / layout.PENDING, find)
+    known.add(find)
     return "saved"
 
 
-class _Agenda:
-    """The ladders first, since they come to an end; then tries for wider designs."""
+class _TaskQueue:
+    """The order of work: the searches for spread, which come to an end, then wider designs."""
 
-    def __init__(self, holdings: Holdings, goal: Goal) -> None:
+    def __init__(self, known: KnownResults, goal: Goal) -> None:
         sizes = sorted(goal.run_sizes)
-        self._rungs = deque(
+        self._spread = deque(
             task
             for n in sizes
-            for task in ladder_tasks(n, goal.families, goal.widths, goal.seed, goal.effort)
-            if not holdings.has_result_of(task)
+            for task in spread_tasks(n, goal.families, goal.widths, goal.seed, goal.effort)
+            if not known.has_result_of(task)
         )
-        self._wide = WideAgenda(holdings, goal.families, sizes, goal.seed)
+        self._wide = WideAgenda(known, goal.families, sizes, goal.seed)
 
     def next_task(self, running: Collection[Task]) -> Task | None:
-        return self._rungs.popleft() if self._rungs else self._wide.next_task(running)
+        return self._spread.popleft() if self._spread else self._wide.next_task(running)

@@ -13,29 +13,32 @@ _MOST_SATURATED = 257  # runs
 _STACKED_WIDTHS = (8, 10, 12, 16, 20, 24, 28, 32, 36)
 
 
-def ladder_tasks(
+def spread_tasks(
     n: int, families: Collection[str], widths: Collection[int] | None, seed: int, scale: float
 ) -> Iterator[Task]:
-    """A task for each rung, or for each of `widths`, with `scale` times the usual effort."""
+    """The searches for well-spread and saturated designs of n runs.
+
+    They cover `widths`, or else the catalog's usual ones, with `scale` times the usual effort.
+    """
 
     def task(family: str, m: int, effort: int, **options: object) -> Task:
         return Task(family, f"{family}_search", n, m, seed, max(1000, int(effort * scale)), options)
 
     chosen = None if widths is None else [m for m in sorted(widths) if 2 <= m < n]
     if "orthogonal_spread" in families and admits_orthogonal(n):
-        for m in _orthogonal_rungs(n) if chosen is None else chosen:
+        for m in _orthogonal_widths(n) if chosen is None else chosen:
             for structure, effort in _structures(n, m):
                 yield task("orthogonal_spread", m, effort, structure=structure)
     if "spread" in families:
-        for joint, m in _spread_rungs(n) if chosen is None else zip(chosen, chosen, strict=True):
+        for joint, m in _spread_widths(n) if chosen is None else zip(chosen, chosen, strict=True):
             yield task("spread", m, _spread_effort(n, m), joint=joint)
     if "saturated" in families and n > 2:
         for m in [n - 1] * (n <= _MOST_SATURATED) if chosen is None else chosen:
             yield task("saturated", m, max(10_000_000, 400 * n * n))
 
 
-def _spread_rungs(n: int) -> list[tuple[int, int]]:
-    """Pairs (joint, m): a design of m columns that serves every width from `joint` to m."""
+def _spread_widths(n: int) -> list[tuple[int, int]]:
+    """The usual nearly orthogonal designs, as pairs of the least and most columns each serves."""
     starts = {*range(2, 33 if n <= 64 else 15), 16, 18, 20, 22, 25, 30, 40, 50, 60}
     starts.add(NOLH_WIDTHS.get(n, 2))
     top = min(_SPREAD_WIDTH, n - 1)
@@ -44,13 +47,14 @@ def _spread_rungs(n: int) -> list[tuple[int, int]]:
 
 
 def _spread_effort(n: int, m: int) -> int:
-    """Narrow designs gain most from a long run, and a move is cheaper with fewer runs."""
+    """The usual number of moves. It is higher for narrow designs, and where moves are cheap."""
     if n > 144:
         return 3_000_000 if m <= 12 else 900_000
     return (4_000_000 if m <= 12 else 1_600_000) * (2 if n <= 64 else 1)
 
 
-def _orthogonal_rungs(n: int) -> list[int]:
+def _orthogonal_widths(n: int) -> list[int]:
+    """The usual widths of the orthogonal, well-spread designs."""
     widths = {*range(2, 13 if n < 32 else 8), *_STACKED_WIDTHS, NOLH_WIDTHS.get(n, 2)}
     return sorted(m for m in widths if m < n)
 

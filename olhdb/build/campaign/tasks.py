@@ -1,26 +1,32 @@
 """One try of one search: what a campaign sends to a worker."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any
 
 from olhdb.search.find import Find
+from olhdb.search.small.cliques import clique_search
+from olhdb.search.small.small_sequences import level_search
+from olhdb.search.small.switch_exchange import switch_exchange
+from olhdb.search.spread.nearly_orthogonal import spread_search
+from olhdb.search.spread.orthogonal_spread import orthogonal_spread_search
+from olhdb.search.spread.saturated import saturated_search
+from olhdb.search.wide.attempt import wide_search
 
-# Imported by name, since only workers need numba.
-_MODULES = {
-    "clique_search": "small.cliques",
-    "switch_exchange": "small.switch_exchange",
-    "level_search": "small.small_sequences",
-    "wide_search": "wide.attempt",
-    "spread_search": "spread.nearly_orthogonal",
-    "orthogonal_spread_search": "spread.orthogonal_spread",
-    "saturated_search": "spread.saturated",
+_SEARCHES: dict[str, Callable[..., Find | None]] = {
+    "clique_search": clique_search,
+    "switch_exchange": switch_exchange,
+    "level_search": level_search,
+    "wide_search": wide_search,
+    "spread_search": spread_search,
+    "orthogonal_spread_search": orthogonal_spread_search,
+    "saturated_search": saturated_search,
 }
 
 
 @dataclass(frozen=True)
 class Task:
-    """`search(n, m, seed=seed, effort=effort, **options)`, in aid of one family of designs."""
+    """A call of the search named `search`, for an n x m design of one family."""
 
     family: str
     search: str
@@ -31,11 +37,8 @@ class Task:
     options: dict[str, Any] = field(default_factory=dict)
 
     def run(self) -> Find | None:
-        search = getattr(import_module(f"olhdb.search.{_MODULES[self.search]}"), self.search)
-        find: Find | None = search(
-            self.n, self.m, seed=self.seed, effort=self.effort, **self.options
-        )
-        return find
+        search = _SEARCHES[self.search]
+        return search(self.n, self.m, seed=self.seed, effort=self.effort, **self.options)
 
     def __str__(self) -> str:
         options = "".join(f", {name} {value}" for name, value in self.options.items())

@@ -10,7 +10,7 @@ from olhdb.errors import OlhdbError
 
 
 @contextmanager
-def workers(count: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
+def open_workers(count: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many tasks to keep running on it."""
     with _local(count) if scheduler is None else _cluster(scheduler, count) as opened:
         yield opened
@@ -18,9 +18,10 @@ def workers(count: int | None, scheduler: str | None) -> Iterator[tuple[Executor
 
 @contextmanager
 def _local(count: int | None) -> Iterator[tuple[Executor, int]]:
+    """Processes on this machine, which are ended at once if the campaign stops early."""
     count = count or os.cpu_count() or 1
     others = set(multiprocessing.active_children())
-    context = multiprocessing.get_context("spawn")  # a fork would inherit the catalog's lock
+    context = multiprocessing.get_context("spawn")  # the one start method that every system has
     with ProcessPoolExecutor(count, mp_context=context, initializer=_start_worker) as pool:
         try:
             yield pool, count

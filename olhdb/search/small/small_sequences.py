@@ -10,24 +10,24 @@ Circulants commute, so the two halves are orthogonal if f and g are. Within a ha
 apart have the inner product P_a(s) + P_b(s) + f.f, where P is the periodic autocorrelation.
 """
 
-import numpy as np
+from math import factorial
 
+import numpy as np
+from numpy.typing import NDArray
+
+from olhdb.levels import Integers, doubled_levels
 from olhdb.search.find import Find
 from olhdb.search.jit import kernel, step
-from olhdb.search.random_stream import Stream, below, new_stream, shuffle
-from olhdb.search.small.small_columns import (
-    Integers,
-    check_request,
-    doubled_levels,
-    ruled_out,
-    widest_find,
-)
-from olhdb.search.small.small_orders import complementary_orders, list_size
+from olhdb.search.random_stream import Stream, accepts, below, new_stream, shuffle, shuffled
+from olhdb.search.small.small_columns import check_request, ruled_out, widest_find
 
 _DRAWS = 1000  # of b, between looks at the effort
 _EXCHANGES = 32  # of a level between a and the core, for each b
 _CORE_SHUFFLES = 200
 _LEAST_COST = 1000  # of one try at ordering, however short the sequences
+_MOST_LISTED = 1 << 21
+_REACH = 3  # ranks between two swapped levels
+_MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 def level_search(n: int, m: int, *, seed: int, effort: int) -> Find | None:
@@ -51,12 +51,12 @@ def level_search(n: int, m: int, *, seed: int, effort: int) -> Find | None:
             continue
         if orders := complementary_orders(stream, a, b, int(f @ f)):
             return widest_find(two_circulants(*orders, f, g)[:m], "level_search", seed, effort)
-        left -= _LEAST_COST + 2 * list_size(q)
+        left -= _LEAST_COST + 2 * _list_size(q)
     return None
 
 
 def two_circulants(a: Integers, b: Integers, f: Integers, g: Integers) -> Integers:
-    """The columns of the array above, one a row."""
+    """The array of this module's docstring, transposed."""
     q = len(a)
     shifts = (np.arange(q) - np.arange(q)[:, None]) % q
     A, B = a[shifts], b[shifts]
@@ -73,10 +73,10 @@ def _choose_levels(stream: Stream, x: Integers, g: Integers, q: int) -> tuple[bo
     b, a, f = x[:q], x[q : 2 * q], x[2 * q :]
     square = (x * x).sum()
     for draws in range(1, _DRAWS + 1):
-        singles = _draw_b(stream, x, q)
-        if singles > len(f):
+        unpaired = _draw_b(stream, x, q)
+        if unpaired > len(f):
             continue
-        free = len(f) - singles
+        free = len(f) - unpaired
         sum_a, rest = a.sum(), square - b.sum() ** 2 - q * (f * f).sum()
         for _ in range(_EXCHANGES if free else 0):
             if sum_a**2 == rest:
@@ -110,23 +110,112 @@ def _draw_b(stream: Stream, x: Integers, q: int) -> int:
     """
     n = len(x)
     wanted = below(stream, min(q, n - 2 * q) + 1)
-    taken, singles = 0, 0
+    taken, unpaired = 0, 0
     while taken < q:
-        level = x[taken + below(stream, n - singles - taken)]
+        level = x[taken + below(stream, n - unpaired - taken)]
         _bring(x, taken, level)
         taken += 1
-        if level != 0 and (singles < wanted or taken == q):
-            singles += 1
-            _bring(x, n - singles, -level)
+        if level != 0 and (unpaired < wanted or taken == q):
+            unpaired += 1
+            _bring(x, n - unpaired, -level)
         elif level != 0:
             _bring(x, taken, -level)
             taken += 1
-    return singles
+    return unpaired
 
 
 @step
 def _bring(x: Integers, place: int, level: int) -> None:
+    """Swap the given level into the given place."""
     for i in range(len(x)):
         if x[i] == level:
             x[i], x[place] = x[place], level
             return
+
+
+def _list_size(q: int) -> int:
+    """The orders tried for each sequence of length q."""
+    return min(3 * factorial(q - 1), _MOST_LISTED)
+
+
+def complementary_orders(
+    stream: Stream, a: Integers, b: Integers, constant: int
+) -> tuple[Integers, Integers] | None:
+    """Orders of a and b with P_a(s) + P_b(s) + constant = 0 at every shift s, if any are met."""
+    a, b, q = np.sort(a), np.sort(b), len(a)
+    a_keys, a_orders = _list_orders(stream, a, 1, constant)
+    b_keys, b_orders = _list_orders(stream, b, -1, 0)
+    ordered = np.sort(a_keys)
+    wanted = np.sort(b_keys)
+    nearest = ordered[np.searchsorted(ordered[:-1], wanted)]
+    for key in np.unique(wanted[nearest == wanted]):
+        x = _unpack(a, a_orders[np.argmax(a_keys == key)])
+        y = _unpack(b, b_orders[np.argmax(b_keys == key)])
+        if not any(x @ np.roll(x, s) + y @ np.roll(y, s) + constant for s in range(1, q)):
+            return x, y
+    return None
+
+
+def _list_orders(
+    stream: Stream, levels: Integers, sign: int, offset: int
+) -> tuple[NDArray[np.uint64], Integers]:
+    """Hashes of sign * P + offset for many orders, and those orders, four bits a rank.
+
+    Where there are too many orders to list, those with a flat P are favoured: the two lists then
+    crowd into one small region, and meet far more often.
+    """
+    q = len(levels)
+    variance = q * float(levels.var()) ** 2  # of P(s) in a random order
+    temperature = variance * (0.15 if factorial(q - 1) > _MOST_LISTED else 10.0)
+    ranks = shuffled(stream, np.arange(q))
+    return _walk(stream, levels, ranks, sign, offset, temperature, _list_size(q))
+
+
+def _unpack(levels: Integers, order: int) -> Integers:
+    """The sequence whose ranks `order` holds, in four bits each."""
+    return levels[order >> 4 * np.arange(len(levels)) & 15]
+
+
+@kernel
+def _walk(
+    stream: Stream,
+    levels: Integers,
+    ranks: Integers,
+    sign: int,
+    offset: int,
+    temperature: float,
+    size: int,
+) -> tuple[NDArray[np.uint64], Integers]:
+    """Metropolis swaps on the sum of P(s)^2. Every order proposed is listed, accepted or not."""
+    q = len(levels)
+    keys, orders = np.empty(size, np.uint64), np.empty(size, np.int64)
+    places, twice = np.argsort(ranks), np.concatenate((levels[ranks], levels[ranks]))
+    cost = 0.0
+    for move in range(size):
+        low = below(stream, q)
+        high = (low + 1 + below(stream, _REACH)) % q
+        _swap(twice, places, low, high)
+        key, order, proposed = np.uint64(0), 0, 0.0
+        for s in range(1, q // 2 + 1):
+            product = 0
+            for i in range(np.uint64(q)):
+                product += twice[i] * twice[i + np.uint64(s)]
+            key = (key + np.uint64(sign * product + offset)) * _MIX
+            proposed += product * product
+        for rank in range(q):
+            order |= rank << 4 * places[rank]
+        keys[move], orders[move] = key, order
+        if move == 0 or accepts(stream, proposed - cost, temperature):
+            cost = proposed
+        else:
+            _swap(twice, places, low, high)
+    return keys, orders
+
+
+@step
+def _swap(twice: Integers, places: Integers, low: int, high: int) -> None:
+    """Swap two ranks in a sequence that is held twice over, so that shifts need no wrapping."""
+    q, i, j = len(places), places[low], places[high]
+    places[low], places[high] = j, i
+    twice[i], twice[j] = twice[j], twice[i]
+    twice[q + i], twice[q + j] = twice[i], twice[j]

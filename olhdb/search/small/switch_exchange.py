@@ -2,16 +2,11 @@
 
 import numpy as np
 
+from olhdb.levels import Integers, doubled_levels
 from olhdb.search.find import Find
 from olhdb.search.jit import kernel, step
 from olhdb.search.random_stream import Stream, new_stream, shuffle
-from olhdb.search.small.small_columns import (
-    Integers,
-    check_request,
-    doubled_levels,
-    ruled_out,
-    widest_find,
-)
+from olhdb.search.small.small_columns import check_request, ruled_out, widest_find
 
 
 def switch_exchange(n: int, m: int, *, seed: int, effort: int) -> Find | None:
@@ -35,6 +30,7 @@ def _patience(n: int) -> int:
 
 @kernel
 def _add_columns(columns: Integers, stream: Stream, effort: int, patience: int) -> bool:
+    """Reorder each column in turn until it is orthogonal to those before; say whether all are."""
     m, n = columns.shape
     distances = _run_distances(columns[:1])
     slopes = np.empty(n, np.int64)
@@ -55,6 +51,7 @@ def _add_columns(columns: Integers, stream: Stream, effort: int, patience: int) 
 
 @kernel
 def _run_distances(columns: Integers) -> Integers:
+    """The squared distance between runs i and j, for j < i."""
     n = columns.shape[1]
     distances = np.zeros((n, n), np.int64)
     for column in columns:

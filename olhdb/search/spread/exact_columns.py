@@ -1,13 +1,16 @@
 """Make a nearly orthogonal design exact, one column at a time, moving its points little.
 
-A column's inner products with those before it are linear in its levels, so disjoint bands of its
-levels are independent parts.
+A column's inner products with the earlier columns are linear in its levels. Cut the levels into
+bands of neighbouring values: reordering one band then adds a vector to those inner products,
+whatever is done in the other bands. The exact solver picks an order for each band so that the
+vectors cancel the inner products.
 """
 
 import numpy as np
 
+from olhdb.levels import Integers, from_doubled, to_doubled
 from olhdb.search.random_stream import Stream
-from olhdb.search.solver.parts import Integers, new_part
+from olhdb.search.solver.parts import new_part
 from olhdb.search.solver.solving import cancel_gently
 
 _SHORTEST, _LONGEST = 11, 32  # levels in a band
@@ -19,7 +22,7 @@ def make_exact(stream: Stream, levels: Integers, most: int) -> Integers | None:
     With n = 2 mod 4 runs, where none exists, every inner product becomes the least possible.
     """
     n, m = levels.shape
-    doubled = 2 * levels - (n + 1)
+    doubled = to_doubled(levels)
     for k in range(1, m):
         column, earlier = doubled[:, k], doubled[:, :k]
         residual = column @ earlier
@@ -35,11 +38,14 @@ def make_exact(stream: Stream, levels: Integers, most: int) -> Integers | None:
             return None
         for band, part in zip(bands, parts, strict=True):
             column[band] = part.x[:-1]
-    return (doubled + n + 1) // 2
+    return from_doubled(doubled).astype(np.int64)
 
 
 def _bands(runs: Integers, conditions: int) -> list[Integers]:
-    """Cut the runs, in order of level, into bands. More meet more conditions, but move more."""
+    """Cut the runs, given in order of level, into bands.
+
+    More bands can meet more conditions, but they move more points.
+    """
     n, count = len(runs), 4
     if n < 20:  # quarters would have too few orders; two halves, and two runs that stay
         return np.split(runs, n // 2 + np.array([-1, 0, 1]))

@@ -5,18 +5,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.levels import Integers, to_centred
 from olhdb.search.jit import step
 from olhdb.search.random_stream import Stream, bits
 
 
 class GramState(NamedTuple):
+    """A design with the inner products of its columns."""
+
     levels: NDArray[np.float64]  # (n, m), 1..n; doubles hold these integers exactly
     gram: NDArray[np.float64]  # of the centred columns, with zeros on the diagonal
     run_at: NDArray[np.int32]  # (m, n): the run that holds each level
 
 
-def new_state(levels: NDArray[np.int64]) -> GramState:
-    centred = levels - (len(levels) + 1) / 2
+def new_state(levels: Integers) -> GramState:
+    centred = to_centred(levels)
     gram = centred.T @ centred
     np.fill_diagonal(gram, 0)
     run_at = np.ascontiguousarray(np.argsort(levels, axis=0).T, dtype=np.int32)
@@ -25,7 +28,7 @@ def new_state(levels: NDArray[np.int64]) -> GramState:
 
 @step
 def draw_swap(state: GramState, stream: Stream, reach: int, first: int) -> tuple[int, int, int]:
-    """A column from `first` on, and two runs whose levels in it are at most `reach` < n apart."""
+    """Draw a move: a column from `first` on, and two runs at most `reach` < n levels apart."""
     m, n = state.run_at.shape
     draw = np.int64(bits(stream) >> np.uint64(1))  # three fields of 21 bits
     k = first + (((draw & 0x1FFFFF) * (m - first)) >> 21)
@@ -48,6 +51,7 @@ def swap_change(state: GramState, k: int, a: int, b: int) -> float:
 
 @step
 def swap(state: GramState, k: int, a: int, b: int) -> None:
+    """Swap the levels of runs a and b in column k."""
     levels, gram, run_at = state
     gap = levels[b, k] - levels[a, k]
     for j in range(len(gram)):

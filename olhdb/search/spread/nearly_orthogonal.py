@@ -1,8 +1,8 @@
 """Nearly orthogonal designs with the best spread, by simulated annealing."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from olhdb.levels import Integers
 from olhdb.search.find import Find
 from olhdb.search.jit import kernel
 from olhdb.search.random_stream import Stream, accepts, new_stream, random_levels
@@ -14,8 +14,8 @@ from olhdb.search.spread.spread_state import SpreadState
 
 DISTANCE_WEIGHT = 1.75  # 1% more distance between the nearest runs is worth 1.75% of discrepancy
 STAGES = 50
-_COOLING = 0.04
-_FROZEN = 3000
+_COOLING = 0.04  # the last temperature over the first
+_FROZEN = 3000  # temperatures that a swap of neighbouring levels costs in correlation, at the end
 _LATE = 0.85  # from this fraction on, correlation comes to outweigh spread
 _SCALED_RHO_GOAL = 4.5  # for rho_max * n^1.5; the catalog promises 5
 
@@ -31,22 +31,23 @@ def _anneal_stage(
     reach: int,
     first: int,
 ) -> None:
+    """Try `moves` swaps at one temperature, each of two levels at most `reach` apart."""
     for _ in range(moves):
         k, a, b = gram_state.draw_swap(gram, stream, reach, first)
         change = gram_weight * gram_state.swap_change(gram, k, a, b)
         if change > 30 * temperature:  # the spread is most unlikely to repay this
             continue
-        discrepancy, crowding = spread_state.swap_changes(spread, k, a, b)
-        change += spread_state.objective_change(spread, discrepancy, crowding, DISTANCE_WEIGHT)
+        discrepancy, phi = spread_state.swap_changes(spread, k, a, b)
+        change += spread_state.objective_change(spread, discrepancy, phi, DISTANCE_WEIGHT)
         if accepts(stream, change, temperature):
-            spread_state.swap(spread, k, a, b, discrepancy, crowding)
+            spread_state.swap(spread, k, a, b, discrepancy, phi)
             gram_state.swap(gram, k, a, b)
     spread_state.refresh(spread)
 
 
 def anneal(
-    stream: Stream, levels: NDArray[np.int64], moves: int, *, first: int = 0, start: float = 0
-) -> NDArray[np.int64]:
+    stream: Stream, levels: Integers, moves: int, *, first: int = 0, start: float = 0
+) -> Integers:
     """Minimise the spread objective plus a rising multiple of the sum of rho^2.
 
     The columns before `first` stay as they are, and the schedule begins at the fraction `start`.
@@ -56,7 +57,6 @@ def anneal(
     # A short run has no time to recover from a hot start.
     hot = float(np.clip(0.25 * (moves / (300 * n * (m - first))) ** 0.3, 0.15, 0.8)) / (n * m)
     mild = 1 / m / (n * (n * n - 1) / 12) ** 2  # weighs the sum of rho^2 by 1/m
-    # In the end a typical swap of neighbouring levels costs _FROZEN temperatures in correlation.
     strict = _FROZEN * hot * _COOLING / (n * n * m / 6)
     for done in np.linspace(start, 1, STAGES):
         temperature = hot * _COOLING**done
@@ -75,8 +75,9 @@ def spread_search(n: int, m: int, *, seed: int, effort: int, joint: int | None =
     """
     joint = joint or m
     stream = new_stream("spread", n, m, seed)
-    runs = restarts(n, joint, effort)
-    designs = [anneal(stream, random_levels(stream, n, joint), effort // runs) for _ in range(runs)]
+    starts = restarts(n, joint, effort)
+    moves = effort // starts
+    designs = [anneal(stream, random_levels(stream, n, joint), moves) for _ in range(starts)]
     levels = min(designs, key=_score_with_correlation)
     for k in range(joint, m):
         wider = np.column_stack([levels, random_levels(stream, n, 1)])
@@ -93,28 +94,27 @@ def spread_search(n: int, m: int, *, seed: int, effort: int, joint: int | None =
 
 
 def restarts(n: int, m: int, effort: int) -> int:
-    """How many runs to share the effort among: a small design settles long before it is spent."""
+    """How many random starts to share the effort among, since a small design settles early."""
     return max(1, min(16, effort // (8000 * n * m)))
 
 
-def _scaled_rho_max(levels: NDArray[np.int64]) -> float:
+def _scaled_rho_max(levels: Integers) -> float:
+    """rho_max times n^1.5, which is about the same for good designs of any size."""
     n = len(levels)
     return float(largest_inner_product(levels) * 12 / (n * (n * n - 1)) * n**1.5)
 
 
-def _score_with_correlation(levels: NDArray[np.int64]) -> float:
+def _score_with_correlation(levels: Integers) -> float:
     return spread_score(levels) + 0.03 * _scaled_rho_max(levels)
 
 
-def spread_score(levels: NDArray[np.int64], distance_weight: float = DISTANCE_WEIGHT) -> float:
+def spread_score(levels: Integers, distance_weight: float = DISTANCE_WEIGHT) -> float:
     """The spread objective of a design; lower is better."""
     return spread_state.objective(spread_state.new_state(levels), distance_weight)
 
 
-def worst_columns_last(
-    levels: NDArray[np.int64], distance_weight: float = DISTANCE_WEIGHT
-) -> NDArray[np.int64]:
-    """The design with its last quarter of columns so ordered that cutting them costs least."""
+def worst_columns_last(levels: Integers, distance_weight: float = DISTANCE_WEIGHT) -> Integers:
+    """Reorder the columns so that cutting up to a quarter off the end harms the spread least."""
     m = levels.shape[1]
     order = list(range(m))
     for width in range(m, max(2, 3 * m // 4), -1):

@@ -1,8 +1,9 @@
-"""Designs with as many columns as possible, m = n - 1, and the least correlation."""
+"""Annealing for the least correlation alone, which saturated designs (m = n - 1) need."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.levels import Integers
 from olhdb.search.find import Find
 from olhdb.search.jit import kernel
 from olhdb.search.random_stream import Stream, accepts, new_stream, random_levels
@@ -24,10 +25,11 @@ def _anneal_stage(
 
 
 def decorrelate(
-    stream: Stream, levels: NDArray[np.int64], moves: int, heats: NDArray[np.float64]
-) -> NDArray[np.int64]:
-    """Anneal the sum of squared inner products, and return the stage with the least largest one.
+    stream: Stream, levels: Integers, moves: int, heats: NDArray[np.float64]
+) -> Integers:
+    """Lower a design's correlations, by annealing the sum of their squares.
 
+    Each of the `heats` is a stage, and the stage that ends with the least rho_max is returned.
     A heat of 1 is the typical cost of swapping two neighbouring levels.
     """
     n, m = levels.shape
@@ -41,7 +43,8 @@ def decorrelate(
     return best
 
 
-def largest_inner_product(levels: NDArray[np.int64]) -> float:
+def largest_inner_product(levels: Integers) -> float:
+    """The largest absolute inner product of two centred columns."""
     return float(abs(gram_state.new_state(levels).gram).max())
 
 

@@ -1,4 +1,17 @@
-"""The arrays and the core of a stack, and the conditions that make it orthogonal."""
+"""A stack of Goethals-Seidel arrays: its layout, its levels, and what makes it orthogonal.
+
+An array of order q is made of four sequences of length q, and has four blocks of q columns. A
+stack sets several arrays one above another and takes the same columns from each, a quarter from
+each block. Under them stands a core of at most 11 rows, which fills the design up to n runs.
+
+Columns from different blocks are orthogonal whatever the sequences hold. Two columns that are s
+apart in one block have as inner product the periodic autocorrelation at shift s, summed over all
+sequences, plus the core's sum of squares. These few sums are the conditions to meet.
+
+The vector x holds the entries of all sequences: the first sequence of every array, then the second
+of every array, and so on. We call these four parts of x its quarters. A column holds each quarter
+with one sign, so a quarter must hold its levels in pairs +v, -v, or the core must make up for it.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -9,8 +22,8 @@ from numpy.typing import NDArray
 
 from olhdb.constructions.goethals_seidel import PATTERN
 from olhdb.constructions.sequence_arrays import block_array
+from olhdb.levels import Integers
 from olhdb.search.random_stream import Stream, below, new_stream, shuffled
-from olhdb.search.solver.parts import Integers
 from olhdb.search.wide.cores import columns_on_singles, make_orthogonal, pattern_rows
 from olhdb.search.wide.sum_condition import magnitudes, without
 
@@ -22,7 +35,7 @@ _CORE_DRAWS = 3  # the core's rows never move, so the farthest apart of these ar
 
 @dataclass(frozen=True)
 class Stack:
-    """Entries are numbered slot by slot, and within a slot array by array."""
+    """The layout of an n x m design as a stack of arrays over a core."""
 
     n: int
     m: int
@@ -36,10 +49,11 @@ class Stack:
 
     @property
     def entry_orders(self) -> Integers:
+        """For each entry of x, the order of the array that it belongs to."""
         return np.tile(np.repeat(self.orders, self.orders), 4)
 
     def places(self) -> Integers:
-        """The arrays' rows, each cell holding its entry's number plus one, with its sign."""
+        """Which entry stands in each cell of the arrays: i + 1 for x[i], and -i - 1 for -x[i]."""
         entries = np.arange(1, 4 * sum(self.orders) + 1).reshape(4, -1)
         column = np.arange(self.m)
         arrays = [
@@ -58,10 +72,11 @@ class Stack:
         return (design * (1 + self.n % 2) + self.n + 1) // 2
 
     def conditions(self, core: Integers) -> list[tuple[int, Integers]]:
-        """For each order, the forms in (x, 1) that must vanish.
+        """The conditions for orthogonality, as quadratic forms in (x, 1) that must vanish.
 
-        The arrays of each lesser order get one autocorrelation at all shifts, and those of the main
-        order then cancel the total. So no stage has more conditions than a single order has.
+        They come in a group for each order of array, to be solved one after another. The arrays of
+        a lesser order must have the same autocorrelation at every shift. Those of the main order
+        come last, and cancel the total. So no group has more conditions than one order has shifts.
         """
         orders, size = self.entry_orders, 4 * sum(self.orders)
         position = np.tile(np.concatenate([np.arange(q) for q in self.orders]), 4)
@@ -88,6 +103,7 @@ class Stack:
 
 
 def _shifts(q: int, span: int) -> int:
+    """How many different shifts separate `span` consecutive columns of a circulant of order q."""
     return min(span - 1, q // 2)
 
 
@@ -112,6 +128,7 @@ def stacks(n: int, m: int, *, folded: bool = False) -> list[Stack]:
 
 
 def _hardness(stack: Stack) -> tuple[int, int]:
+    """A sort key: the conditions on the main order, then the rows given to other orders."""
     main = stack.orders[-1]
     return max(4, _shifts(main, stack.span)), sum(q for q in stack.orders if q != main)
 
@@ -120,16 +137,20 @@ def draw_levels(stream: Stream, stack: Stack) -> tuple[Integers, Integers]:
     """Random entries that make the stack Latin, and its core."""
     pool = magnitudes(stack.n)
     cores = [_draw_core(stream, stack.n) for _ in range(_CORE_DRAWS)]
-    singles, core = max(cores, key=lambda drawn: _least_distance(drawn[1]))
+    unpaired, core = max(cores, key=lambda drawn: _least_distance(drawn[1]))
     bands = np.split(shuffled(stream, without(pool, core)), 4)
     if stack.folded:
         return np.concatenate(bands), core
-    slots = [np.concatenate([band, -band, singles[j : j + 1]]) for j, band in enumerate(bands)]
-    return np.concatenate([shuffled(stream, slot) for slot in slots]), core
+    quarters = [np.concatenate([band, -band, unpaired[j : j + 1]]) for j, band in enumerate(bands)]
+    return np.concatenate([shuffled(stream, quarter) for quarter in quarters]), core
 
 
 def _draw_core(stream: Stream, n: int) -> tuple[Integers, Integers]:
-    """A single for each slot, if any, and a core on levels from the whole range."""
+    """Draw a core on levels from the whole range.
+
+    With it comes one level for each quarter whose negative is in the core, not in the quarter.
+    Cores of 0 or 1 rows need none.
+    """
     rows = _CORE_ROWS[n % 8]
     if rows <= 1:
         return np.empty(0, dtype=np.int64), np.zeros((rows, 4), dtype=np.int64)
@@ -138,23 +159,24 @@ def _draw_core(stream: Stream, n: int) -> tuple[Integers, Integers]:
     tops = {s: min(int(np.sum(pool * s <= pool[-1])), 14) for s in range(1, n, step)}
     scales = [s for s, top in tops.items() if top >= 7 and (top < 14 or tops.get(s + step, 0) < 14)]
     scale = scales[below(stream, len(scales))]
-    singles, core = _small_core(rows, tops[scale], below(stream, _SMALL_CORES))
-    return scale * singles, scale * core
+    unpaired, core = _small_core(rows, tops[scale], below(stream, _SMALL_CORES))
+    return scale * unpaired, scale * core
 
 
 @cache
 def _small_core(rows: int, top: int, number: int) -> tuple[Integers, Integers]:
-    """Singles and a core that completes them, on some of the `top` least magnitudes."""
+    """Four unpaired levels and a core that completes them, from the `top` least magnitudes."""
     stream, odd = new_stream("core", rows, top, number), rows % 2
     while True:
         chosen = shuffled(stream, magnitudes(2 * top + odd))[: rows // 2 + 2]
-        singles, paired = np.split(chosen, [4])
-        singles[0] *= 1 - 2 * below(stream, 2)
-        columns = columns_on_singles(pattern_rows(PATTERN, singles), paired, zero=odd == 1)
+        unpaired, paired = np.split(chosen, [4])
+        unpaired[0] *= 1 - 2 * below(stream, 2)
+        columns = columns_on_singles(pattern_rows(PATTERN, unpaired), paired, zero=odd == 1)
         if make_orthogonal(stream, columns, 1):
-            return singles, columns.T
+            return unpaired, columns.T
 
 
 def _least_distance(core: Integers) -> int:
+    """The least squared distance between two rows of a core."""
     squared = np.sum((core[:, None] - core) ** 2, axis=2)
     return int(squared[squared > 0].min(initial=2**62))

@@ -11,11 +11,11 @@ from math import factorial
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.levels import Integers, doubled_levels
 from olhdb.search.jit import kernel
 from olhdb.search.random_stream import Stream, below, shuffled
-from olhdb.search.small.small_columns import Integers, doubled_levels
 
-Columns = NDArray[np.int8]  # doubled levels, one column a row
+Columns = NDArray[np.int8]  # [column, run], in doubled levels
 
 _HALF = 8  # most runs in a half; the levels of further runs are drawn at random
 _MOST_FIXED = 4  # each inner product takes 16 bits of a 64-bit key
@@ -67,7 +67,10 @@ def _halves(n: int, half: int = _HALF) -> tuple[int, int]:
 
 @cache
 def _splits(n: int) -> Integers:
-    """The levels, those of the first half first; of a split and its negative, only one."""
+    """Every way to share the levels between the two halves of the runs, up to sign.
+
+    Each row lists the levels of the first half, and then those of the second.
+    """
     levels = doubled_levels(n).tolist()
     return np.array(
         [
@@ -84,6 +87,7 @@ def _arrangements(size: int) -> NDArray[np.uint8]:
 
 
 def _columns_of_split(fixed: Integers, split: Integers, half: int = _HALF) -> Columns:
+    """The columns orthogonal to the fixed ones that share their levels as `split` does."""
     # A key is linear in the column, and zero only if each of its inner products is.
     weights = sum(column << (16 * k) for k, column in enumerate(fixed[:_MOST_FIXED]))
     left, right = map(_arrangements, _halves(len(split), half))
