@@ -12,7 +12,7 @@ from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.spread_schedule import spread_tasks
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.campaign.wide_queue import WideAgenda
-from olhdb.build.pool import Stock
+from olhdb.build.pool import DesignPool
 from olhdb.errors import ConstructionError, OlhdbError
 from olhdb.search.find import Find
 from olhdb.store import layout
@@ -80,7 +80,7 @@ def _receive(task: Task, find: Find | None, known: KnownResults, out: Path) -> s
     n, m = find.levels.shape
     if (n, find.family) != (task.n, task.family) or m < task.m:
         raise ConstructionError(f"the worker sent a {n} x {m} {find.family} design")
-    Stock().add_find(find)  # the builder's own exact checks
+    DesignPool().add_find(find)  # the builder's own exact checks
     if not known.may_improve(find):
         return "no wider"
     pending.save(out / layout.PENDING, find)

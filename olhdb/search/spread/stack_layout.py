@@ -20,8 +20,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
-from olhdb.constructions.goethals_seidel import PATTERN
-from olhdb.constructions.sequence_arrays import block_array
+from olhdb.constructions.sequence_arrays import GOETHALS_SEIDEL, block_array
 from olhdb.levels import Integers
 from olhdb.search.random_stream import Stream, below, new_stream, shuffled
 from olhdb.search.wide.cores import columns_on_singles, make_orthogonal, pattern_rows
@@ -57,7 +56,7 @@ class Stack:
         entries = np.arange(1, 4 * sum(self.orders) + 1).reshape(4, -1)
         column = np.arange(self.m)
         arrays = [
-            block_array(PATTERN, sequences, (q,))[:, column % 4 * q + column // 4]
+            block_array(GOETHALS_SEIDEL, sequences, (q,))[:, column % 4 * q + column // 4]
             for q, sequences in zip(
                 self.orders, np.split(entries, np.cumsum(self.orders)[:-1], axis=1), strict=True
             )
@@ -171,7 +170,7 @@ def _small_core(rows: int, top: int, number: int) -> tuple[Integers, Integers]:
         chosen = shuffled(stream, magnitudes(2 * top + odd))[: rows // 2 + 2]
         unpaired, paired = np.split(chosen, [4])
         unpaired[0] *= 1 - 2 * below(stream, 2)
-        columns = columns_on_singles(pattern_rows(PATTERN, unpaired), paired, zero=odd == 1)
+        columns = columns_on_singles(pattern_rows(GOETHALS_SEIDEL, unpaired), paired, zero=odd == 1)
         if make_orthogonal(stream, columns, 1):
             return unpaired, columns.T
 
