@@ -1,4 +1,11 @@
-"""Which column of the design serves which factor, so that rounding adds the least correlation."""
+"""Which column of the design serves which factor, so that rounding adds the least correlation.
+
+Users repeat old run sheets from a design's id and a factor file, so the order that this module
+chooses must never change.
+
+Throughout, `scores[k, f]` is factor f's standardised value at level k + 1, as a whole number;
+`rows` is the design with levels from 0; and `order[f]` is the column that serves factor f.
+"""
 
 from itertools import combinations, permutations
 
@@ -6,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.experiment.correlation import standardised, worst_pair
-from olhdb.levels import Floats, Levels
+from olhdb.levels import Floats, Levels, exact_products
 
 EVERY_ORDER_UP_TO = 8  # factors
 MOST_STEPS = 1000
-MOST_WORK = 2 * 10**9  # effort is not counted in seconds, so that the result repeats
-COST_OF_A_CELL = 60  # to gather it, in multiplications
+MOST_WORK = 2 * 10**9  # multiplications; a limit in seconds would not give the same result twice
+COST_OF_A_CELL = 60  # looking up one score takes as long as this many multiplications
 WORTHWHILE = 0.001  # a smaller gain in rho_max does not justify leaving the plain order
 UNIT = 2.0**20  # whole numbers this small multiply exactly, in whatever order BLAS adds them
 
@@ -29,26 +36,31 @@ def assign_columns(levels: Levels, values: Floats) -> Order:
     if m < 2 or not steps:
         return plain
     rows, scores = levels - 1, np.rint(standardised(values) * UNIT)
-    best = _best_of_all(rows, scores) if m <= EVERY_ORDER_UP_TO else _search(rows, scores, steps)
-    gain = _largest(rows, scores, plain) - _largest(rows, scores, best)
+    best = (
+        _best_of_all(rows, scores) if m <= EVERY_ORDER_UP_TO else _tabu_search(rows, scores, steps)
+    )
+    gain = _largest_product(rows, scores, plain) - _largest_product(rows, scores, best)
     return best if gain >= WORTHWHILE * UNIT**2 else plain
 
 
-def _served(rows: Levels, scores: Floats, order: Order) -> Floats:
+def _scored_columns(rows: Levels, scores: Floats, order: Order) -> Floats:
+    """The scores of every run, a column for each factor."""
     return np.take_along_axis(scores, rows[:, order], axis=0)
 
 
 def _products(columns: Floats) -> Floats:
-    products = columns.T @ columns
+    """The inner products between different columns, with zeros on the diagonal."""
+    products = exact_products(columns)
     np.fill_diagonal(products, 0)
     return products
 
 
-def _largest(rows: Levels, scores: Floats, order: Order) -> float:
-    return float(np.abs(_products(_served(rows, scores, order))).max())
+def _largest_product(rows: Levels, scores: Floats, order: Order) -> float:
+    return float(np.abs(_products(_scored_columns(rows, scores, order))).max())
 
 
 def _best_of_all(rows: Levels, scores: Floats) -> Order:
+    """The order with the least rho_max, by trying them all."""
     m = rows.shape[1]
     orders = np.array(list(permutations(range(m))))
     largest = np.zeros(len(orders))
@@ -58,17 +70,21 @@ def _best_of_all(rows: Levels, scores: Floats) -> Order:
     return orders[largest.argmin()]
 
 
-def _search(rows: Levels, scores: Floats, steps: int) -> Order:
-    """Each step moves a factor of the worst pair to a column that it has not left lately."""
+def _tabu_search(rows: Levels, scores: Floats, steps: int) -> Order:
+    """The best order that a tabu search meets.
+
+    Each step takes one of the two most correlated factors, and trades its column with another
+    factor's. It may not go back to a column that it has left lately.
+    """
     m = rows.shape[1]
     order = np.arange(m)
     best, least = order.copy(), np.inf
-    # Swapping two factors with the same scores would change nothing.
+    # Factors with the same scores are of one kind: trading their columns would change nothing.
     _, kinds = np.unique(scores, axis=1, return_inverse=True)
     kinds = kinds.ravel()
     barred_until = np.zeros((m, m), dtype=int)  # by kind and column
     for step in range(steps):
-        columns = _served(rows, scores, order)
+        columns = _scored_columns(rows, scores, order)
         products = _products(columns)
         if (largest := np.abs(products).max()) < least:
             best, least = order.copy(), largest
@@ -100,5 +116,5 @@ def _swap_changes(
 
 
 def _penalty(products: Floats) -> Floats:
-    """The eighth power: led by the largest correlations, yet not blind to the next ones."""
+    """The eighth power of each correlation: the largest count most, but the others still count."""
     return np.square(np.square(np.square(products / UNIT**2)))

@@ -27,6 +27,7 @@ def correlations(values: Floats) -> Floats:
 
 
 def rho_max(values: Floats) -> float:
+    """The largest absolute correlation between two columns; 0 for one column."""
     return float(np.abs(correlations(values)).max(initial=0))
 
 

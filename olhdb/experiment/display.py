@@ -1,25 +1,24 @@
 """Factors in words, for the echo of a run sheet."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from olhdb.experiment.factor import Factor
 from olhdb.text import aligned, counted
 
-if TYPE_CHECKING:
-    from olhdb.experiment.factor import Factor
 
-
-def factors_text(factors: Mapping[str, "Factor"]) -> str:
+def factors_text(factors: Mapping[str, Factor]) -> str:
     """A line for each factor, saying how it is understood."""
     return aligned([("", name, describe(factor)) for name, factor in factors.items()])
 
 
-def describe(factor: "Factor") -> str:
+def describe(factor: Factor) -> str:
+    """A factor in a few words, such as "20 to 80 [C], 1 decimal"."""
     unit = f" [{factor.unit}]" if factor.unit else ""
     if factor.values is not None:
         kind = "constant" if factor.constant else "one of"
         return f"{kind} {', '.join(map(repr, factor.values))}{unit}"
-    parts = [_spread(factor) + unit]
+    parts = [_range_or_distribution(factor) + unit]
     if factor.log:
         parts.append("log scale")
     if factor.type == "int":
@@ -30,6 +29,7 @@ def describe(factor: "Factor") -> str:
 
 
 def distribution_name(distribution: Any) -> str:
+    """A distribution's name; for one of SciPy's, with its arguments."""
     if isinstance(distribution, str):
         return distribution
     if name := getattr(getattr(distribution, "dist", None), "name", None):  # frozen, of SciPy
@@ -38,7 +38,7 @@ def distribution_name(distribution: Any) -> str:
     return type(distribution).__name__
 
 
-def _spread(factor: "Factor") -> str:
+def _range_or_distribution(factor: Factor) -> str:
     low, high, kind = factor.low, factor.high, factor.distribution
     if factor.constant:
         return f"constant {low}"

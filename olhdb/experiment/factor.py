@@ -22,16 +22,43 @@ DECIMALS = range(-15, 31)
 class Factor:
     """One input of an experiment: a range, a list of values, or a distribution.
 
-        Factor(20, 80, decimals=1, unit="C")     from 20 to 80 inclusive; halves round away from 0
-        Factor(1e-5, 1e-1, log=True)             evenly spaced in the logarithm
-        Factor(1, 3, type="int")                 1, 2 and 3 equally often
-        Factor(values=["steel", "brass"])        each label equally often
-        Factor(distribution="normal", mean=10, sd=2)        `low` and `high` truncate it
-        Factor(distribution="lognormal", mean=0, sd=0.5)    mean and sd of the natural logarithm
-        Factor(0, 10, distribution="triangular", mode=3)
-        Factor(distribution=scipy.stats.gamma(2))           anything with a `ppf`
+    Parameters
+    ----------
+    low, high : float, optional
+        The ends of the range. They truncate a normal or lognormal distribution. Equal ends make
+        a constant, which uses no column of the design.
+    log : bool, default False
+        Space the values evenly in their logarithm.
+    decimals : int, optional
+        Round to this many places, with halves away from zero. -2 rounds to hundreds.
+    type : {"real", "int", "categorical"}, optional
+        "int" gives each integer from `low` to `high` equally often. The default is "real", or
+        "categorical" with `values`.
+    values : sequence, optional
+        Labels or numbers to use equally often, in place of a range.
+    distribution : str or object, optional
+        "uniform", "normal", "lognormal", "triangular", or any object with a method `ppf`.
+    mean, sd : float, optional
+        The mean and standard deviation of a normal factor, or of a lognormal one's logarithm.
+    mode : float, optional
+        The peak of a triangular factor. The default is midway.
+    unit : str, optional
+        Text for the run sheet's record.
 
-    Equal bounds, or a single value, make a constant. Raises FactorError.
+    Raises
+    ------
+    FactorError
+        If an argument is wrong, or contradicts another.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> factors = {
+    ...     "rate": olhdb.Factor(1e-5, 1e-1, log=True),
+    ...     "load": olhdb.Factor(distribution="normal", mean=10, sd=2),
+    ... }
+    >>> sorted(olhdb.get(5, 2).scale(factors)["rate"])
+    [1e-05, 0.0001, 0.001, 0.01, 0.1]
     """
 
     low: float | None = None
@@ -76,6 +103,7 @@ class Factor:
         return f"Factor({', '.join(f'{key}={value!r}' for key, value in settings(self).items())})"
 
     def _set(self, name: str, value: Any) -> None:
+        """Store an argument in its standard form, though the class is frozen."""
         object.__setattr__(self, name, value)
 
     def _check_decimals(self) -> None:
@@ -179,6 +207,7 @@ def as_factors(factors: Mapping[str, Any]) -> dict[str, Factor]:
 
 
 def _as_factor(given: Any) -> Factor:
+    """The Factor meant by a distribution, a constant, a list of labels or a pair of bounds."""
     if isinstance(given, Factor):
         return given
     if hasattr(given, "ppf"):
@@ -220,6 +249,7 @@ def _whole(number: float, name: str) -> int:
 
 
 def _value(value: Any, kind: str | None) -> Any:
+    """One of a factor's listed values, as a plain Python label or number."""
     if kind == "categorical" and isinstance(value, str | bool | np.bool_):
         if isinstance(value, str) and not value.strip():
             raise FactorError("a label is empty")

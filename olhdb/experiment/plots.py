@@ -10,33 +10,33 @@ import numpy as np
 from olhdb import metrics
 from olhdb.errors import OlhdbError
 from olhdb.experiment.correlation import correlations, standardised, worst_pair
-from olhdb.experiment.run_sheet import RunSheet, is_logarithmic
+from olhdb.experiment.scaled_design import RunSheet, is_logarithmic
+from olhdb.experiment.table import DesignLike
 from olhdb.files import FilePath, opened
 from olhdb.levels import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from olhdb.design import Design
-
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_IN_MATRIX = 7  # factors; more would leave panels too small to read
-MOST_WITH_FIGURES = 10
+MOST_WITH_FIGURES = 10  # factors whose correlations are printed in the heat map
 MOST_TICKS = 25
 LONGEST_NAME = 16
-LARGEST_DOT = 30  # runs
+LARGEST_DOT = 30  # a dot grows with the runs that share it, up to this many
 FAINTEST_SCALE = 0.1  # so that a negligible correlation never looks alarming
 INK = "#1f4e79"
 
 
 def picture_format(path: FilePath) -> str:
+    """The format that a file's extension asks for."""
     extension = Path(path).suffix.lower().removeprefix(".")
     if extension not in PICTURE_FORMATS:
         raise OlhdbError(f"cannot draw {path}; end its name in .{', .'.join(PICTURE_FORMATS)}")
     return extension
 
 
-def plot_design(design: "Design", sheet: RunSheet | None, path: FilePath | None) -> "Figure":
+def plot_design(design: DesignLike, sheet: RunSheet | None, path: FilePath | None) -> "Figure":
     """Draw the design, or its run sheet. With no `path` the figure is pyplot's, ready to show."""
     try:
         from matplotlib.figure import Figure
@@ -57,7 +57,8 @@ def plot_design(design: "Design", sheet: RunSheet | None, path: FilePath | None)
     return figure
 
 
-def _draw(figure: "Figure", design: "Design", sheet: RunSheet | None) -> "Figure":
+def _draw(figure: "Figure", design: DesignLike, sheet: RunSheet | None) -> "Figure":
+    """Fill a figure: the scatter plots on the left, the heat map on the right."""
     values = design.levels.astype(np.float64) if sheet is None else sheet.numbers
     n, m = values.shape
     names = [f"x{k + 1}" for k in range(m)] if sheet is None else list(map(_short, sheet.varying))
@@ -70,7 +71,7 @@ def _draw(figure: "Figure", design: "Design", sheet: RunSheet | None) -> "Figure
     figure.suptitle(f"{design.id[:60]}: {n} runs, {m} factor{'s' * (m > 1)}, {kind}")
     halves = figure.add_gridspec(1, 2)
     left, right = (figure.add_subfigure(halves[k]) for k in (0, 1))
-    scales = [_scale(sheet, k, values[:, k]) for k in shown]
+    scales = [_axis(sheet, k, values[:, k]) for k in shown]
     _scatter_matrix(left, values[:, shown], [names[k] for k in shown], scales)
     if len(shown) < m:
         left.suptitle(
@@ -83,19 +84,20 @@ def _draw(figure: "Figure", design: "Design", sheet: RunSheet | None) -> "Figure
 
 
 def _factors_to_show(values: Floats, matrix: Floats) -> list[int]:
-    """The pairs that look worst, so that a wide design is not flattered; then the first ones."""
+    """The factors for the scatter plots: the worst pairs, lest a wide design be flattered."""
     m = len(matrix)
     if m <= MOST_IN_MATRIX:
         return list(range(m))
-    # On an X two factors are far from the centre together, and on a ring in turn.
+    # Where a scatter plot shows an X, the two factors' distances from the centre are correlated
+    # positively. Where it shows a ring, they are correlated negatively.
     ranks = values.argsort(axis=0, kind="stable").argsort(axis=0).astype(np.float64)
     patterned = worst_pair(correlations(np.abs(standardised(ranks))))
     correlated = worst_pair(matrix) if matrix.any() else ()
     return sorted(list(dict.fromkeys([*correlated, *patterned, *range(m)]))[:MOST_IN_MATRIX])
 
 
-def _scale(sheet: RunSheet | None, k: int, column: Floats) -> tuple[str, dict[float, str]]:
-    """The kind of an axis, and the labels of its two ends."""
+def _axis(sheet: RunSheet | None, k: int, column: Floats) -> tuple[str, dict[float, str]]:
+    """Whether factor k's axis is linear or logarithmic, and the labels of its two ends."""
     ends = [int(column.argmin()), int(column.argmax())]
     if sheet is None:
         return "linear", {column[run]: f"{column[run]:.0f}" for run in ends}
@@ -109,6 +111,7 @@ def _scale(sheet: RunSheet | None, k: int, column: Floats) -> tuple[str, dict[fl
 def _scatter_matrix(
     panel: Any, values: Floats, names: list[str], scales: list[tuple[str, dict[float, str]]]
 ) -> None:
+    """Plot every pair of columns; a single column is plotted against the run number."""
     n, m = values.shape
     if m == 1:
         values, names = np.column_stack([np.arange(1, n + 1), values]), ["run", *names]
@@ -133,6 +136,7 @@ def _scatter_matrix(
 
 
 def _heat_map(panel: Any, matrix: Floats, names: list[str], title: str) -> None:
+    """Colour every correlation, and name the largest in the title."""
     from matplotlib import colormaps
 
     m, largest = len(matrix), float(np.abs(matrix).max())
@@ -162,7 +166,7 @@ def _heat_map(panel: Any, matrix: Floats, names: list[str], title: str) -> None:
 
 
 def _short(name: str, longest: int = LONGEST_NAME) -> str:
-    """Long names often differ only at the end, so keep both ends."""
+    """A name cut in the middle, since long names often differ only at the end."""
     half = longest // 2
     return (
         name if len(name) <= longest else f"{name[:half]}\N{HORIZONTAL ELLIPSIS}{name[1 - half :]}"

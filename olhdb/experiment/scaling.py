@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from olhdb.errors import FactorError
 from olhdb.experiment.factor import LARGEST_INTEGER, Factor
-from olhdb.levels import Floats
-from olhdb.metrics import EXACT_IN_FLOAT
+from olhdb.levels import EXACT_IN_FLOAT, Floats
 
 LOG_DIGITS = 14  # what survives a logarithm and its inverse, so that 1e-4 comes out as 1e-4
 
@@ -38,7 +37,7 @@ def values_by_level(factor: Factor, n: int, *, midpoints: bool = False) -> NDArr
 
 
 def equal_bins(n: int, count: int) -> NDArray[np.int64]:
-    """The bin, from 0, that holds each level's cell midpoint. Sizes differ by at most one."""
+    """Cut n levels into `count` bins whose sizes differ by at most 1: each level's bin, from 0."""
     return (2 * np.arange(n, dtype=np.int64) + 1) * count // (2 * n)
 
 
@@ -58,7 +57,11 @@ def _positions(n: int, midpoints: bool) -> tuple[NDArray[np.int64], int]:
 def _evenly_spaced(
     low: float, high: float, n: int, midpoints: bool, decimals: int | None
 ) -> NDArray[Any]:
-    # Exact fractions of the bounds as typed: the ends come back unchanged, and a half is a half.
+    """n evenly spaced values, rounded if `decimals` is given.
+
+    The bounds are taken as the decimals that were typed, and the arithmetic is exact. So the ends
+    come back unchanged, and a value that lies halfway is rounded as a half.
+    """
     start, end = Fraction(repr(low)), Fraction(repr(high))
     common = math.lcm(start.denominator, end.denominator)
     first, last = int(start * common), int(end * common)
@@ -72,6 +75,7 @@ def _evenly_spaced(
 
 
 def _log_spaced(low: float, high: float, n: int, midpoints: bool) -> Floats:
+    """n values whose logarithms are evenly spaced."""
     steps, whole = _positions(n, midpoints)
     exponents = (math.log10(low) * (whole - steps) + math.log10(high) * steps) / whole
     with np.errstate(over="ignore"):
@@ -83,44 +87,46 @@ def _log_spaced(low: float, high: float, n: int, midpoints: bool) -> Floats:
 
 
 def _quantiles(factor: Factor, n: int) -> Floats:
-    shares = (np.arange(n) + 0.5) / n
+    """The quantiles of the factor's distribution at the midpoints of n equal cells."""
+    probabilities = (np.arange(n) + 0.5) / n
     with np.errstate(all="ignore"):
         if factor.distribution == "triangular":
-            values = _triangular(factor, shares)
+            values = _triangular(factor, probabilities)
         elif isinstance(factor.distribution, str):
-            values = _normal(factor, shares)
+            values = _normal(factor, probabilities)
         else:
-            values = _from_ppf(factor.distribution, shares)
+            values = _from_ppf(factor.distribution, probabilities)
     if values.shape != (n,) or not np.isfinite(values).all():
         raise FactorError("its distribution does not give a finite number at every level")
     return np.clip(values, *_bounds(factor)) + 0.0
 
 
-def _from_ppf(distribution: Any, shares: Floats) -> Floats:
+def _from_ppf(distribution: Any, probabilities: Floats) -> Floats:
     try:
-        return np.asarray(distribution.ppf(shares), dtype=np.float64)
+        return np.asarray(distribution.ppf(probabilities), dtype=np.float64)
     except (TypeError, ValueError):
         try:  # a ppf may take only one number at a time
-            return np.array([distribution.ppf(share) for share in shares.tolist()], np.float64)
+            return np.array([distribution.ppf(p) for p in probabilities.tolist()], np.float64)
         except (TypeError, ValueError) as error:
             raise FactorError(f"its ppf failed: {error}") from error
 
 
-def _triangular(factor: Factor, shares: Floats) -> Floats:
+def _triangular(factor: Factor, probabilities: Floats) -> Floats:
     low, high = _bounds(factor)
     peak = 0.5 if factor.mode is None else (factor.mode - low) / (high - low)
-    rising, falling = np.sqrt(shares * peak), 1 - np.sqrt((1 - shares) * (1 - peak))
-    return low + (high - low) * np.where(shares < peak, rising, falling)
+    rising, falling = np.sqrt(probabilities * peak), 1 - np.sqrt((1 - probabilities) * (1 - peak))
+    return low + (high - low) * np.where(probabilities < peak, rising, falling)
 
 
-def _normal(factor: Factor, shares: Floats) -> Floats:
+def _normal(factor: Factor, probabilities: Floats) -> Floats:
+    """Quantiles of a normal or lognormal distribution, truncated at the factor's bounds."""
     mean, sd = factor.mean or 0.0, factor.sd or 1.0
     in_logs = factor.distribution == "lognormal"
     ends = np.array(_bounds(factor), dtype=np.float64)
     start, end = ((np.log(np.maximum(ends, 0)) if in_logs else ends) - mean) / sd
     side = -1 if start > 0 else 1  # work in the lower tail, where small chances keep their digits
     first, last = (math.erfc(-side * z / math.sqrt(2)) / 2 for z in (start, end))
-    chances = first + (last - first) * shares
+    chances = first + (last - first) * probabilities
     if first == last or not ((chances > 0) & (chances < 1)).all():
         raise FactorError("its bounds leave none of its distribution; check mean and sd")
     values = mean + sd * side * np.array(list(map(NormalDist().inv_cdf, chances.tolist())))
@@ -128,6 +134,7 @@ def _normal(factor: Factor, shares: Floats) -> Floats:
 
 
 def _rounded_floats(values: Floats, decimals: int | None) -> NDArray[Any]:
+    """Floats rounded as the decimals that they print as."""
     if decimals is None:
         return values
     ratios = np.array([Fraction(repr(x)).as_integer_ratio() for x in values.tolist()], dtype=object)

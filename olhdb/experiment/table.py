@@ -1,22 +1,41 @@
-"""What the writers and the plots take: named columns, and where they came from."""
+"""A table of runs, with the record of the design and the factors that it came from."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.levels import Levels, to_centred, to_midpoints
+
 if TYPE_CHECKING:
     import pandas as pd
-
-    from olhdb.design import Design
 
 CODINGS = ("levels", "centered", "unit")
 
 
+class DesignLike(Protocol):
+    """The parts of `olhdb.Design` that scaling, writing and plotting read."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def catalog_version(self) -> str: ...
+    @property
+    def levels(self) -> Levels: ...
+    @property
+    def orthogonal(self) -> bool: ...
+    @property
+    def rho_max(self) -> float: ...
+
+
 @dataclass(frozen=True)
 class Table:
-    """`columns` hold numbers, or text as objects. `about` and `factors` are JSON data."""
+    """Runs that are ready to be written, in any format.
+
+    `columns` maps each heading to its numbers, or to its text in an array of objects. `about`
+    holds facts about the whole table and `factors` an entry for each factor, both as JSON data.
+    """
 
     columns: dict[str, NDArray[Any]]
     about: dict[str, Any]
@@ -28,9 +47,11 @@ class Table:
 
     @property
     def metadata(self) -> dict[str, Any]:
+        """The table's record: `about`, with the factors under the key "factors"."""
         return {**self.about, "factors": self.factors or [{"name": name} for name in self.columns]}
 
     def to_frame(self) -> "pd.DataFrame":
+        """The runs as a DataFrame, with the record in its `attrs`."""
         import pandas as pd
 
         frame = pd.DataFrame(self.columns)
@@ -38,7 +59,8 @@ class Table:
         return frame
 
 
-def about(design: "Design") -> dict[str, Any]:
+def design_facts(design: DesignLike) -> dict[str, Any]:
+    """What every table records of the design that it came from."""
     return {
         "design_id": design.id,
         "catalog_version": design.catalog_version,
@@ -46,12 +68,14 @@ def about(design: "Design") -> dict[str, Any]:
     }
 
 
-def coded_table(design: "Design", coding: str = "levels") -> Table:
-    """The design alone, with the columns x1, x2, ..."""
+def coded_table(design: DesignLike, coding: str = "levels") -> Table:
+    """The design without factors: the columns x1, x2, ... in one of `CODINGS`."""
     if coding not in CODINGS:
         raise ValueError(f"coding must be 'levels', 'centered' or 'unit', not {coding!r}")
-    matrix = getattr(design, coding)
-    if coding == "centered" and design.n % 2:
-        matrix = matrix.astype(np.int64)
+    matrix: NDArray[Any] = design.levels
+    if coding == "unit":
+        matrix = to_midpoints(matrix)
+    elif coding == "centered":
+        matrix = to_centred(matrix).astype(np.int64 if len(matrix) % 2 else np.float64)
     columns = {f"x{k}": column for k, column in enumerate(matrix.T, start=1)}
-    return Table(columns, {**about(design), "rho_max": design.rho_max, "coding": coding})
+    return Table(columns, {**design_facts(design), "rho_max": design.rho_max, "coding": coding})

@@ -7,7 +7,7 @@ from scipy import stats
 import olhdb
 from olhdb import Factor, FactorError
 from olhdb.experiment.assignment import assign_columns
-from olhdb.experiment.run_sheet import run_sheet
+from olhdb.experiment.scaled_design import scale_design
 from olhdb.experiment.scaling import values_by_level
 
 
@@ -58,7 +58,7 @@ def test_rho_max_is_that_of_the_values_written(numpy_rho_max):
 
 
 def test_log_factors_are_also_measured_as_logarithms():
-    sheet = run_sheet(olhdb.get(17, 2), {"a": Factor(1, 1e6, log=True), "b": (0, 1)})
+    sheet = scale_design(olhdb.get(17, 2), {"a": Factor(1, 1e6, log=True), "b": (0, 1)})
     assert ", 0 with log factors as logarithms" in sheet.summary
     assert sheet.warnings == []
 
@@ -87,7 +87,7 @@ def test_many_factors_get_a_better_assignment_and_always_the_same(spread_find, n
 
 
 def test_fine_rounding_leaves_the_columns_in_order():
-    sheet = run_sheet(olhdb.get(32, 5), {name: Factor(0, 1, decimals=6) for name in "abcde"})
+    sheet = scale_design(olhdb.get(32, 5), {name: Factor(0, 1, decimals=6) for name in "abcde"})
     assert [factor["design_column"] for factor in sheet.table.factors] == [1, 2, 3, 4, 5]
 
 
@@ -101,4 +101,4 @@ def test_fine_rounding_leaves_the_columns_in_order():
     ],
 )
 def test_what_rounding_spoils_is_said(factor, message):
-    assert message in "\n".join(run_sheet(olhdb.get(9, 1), {"x": factor}).warnings)
+    assert message in "\n".join(scale_design(olhdb.get(9, 1), {"x": factor}).warnings)
