@@ -17,7 +17,7 @@ from olhdb.build.builder import build
 from olhdb.build.campaign.coordinator import Goal, run_campaign
 from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.tasks import Task
-from olhdb.build.campaign.wide_queue import WideAgenda
+from olhdb.build.campaign.wide_queue import WideQueue
 from olhdb.build.campaign.workers import open_workers
 
 BUILD = [sys.executable, str(Path(__file__).parents[2] / "build_catalog.py")]
@@ -52,9 +52,9 @@ def test_a_campaign_goes_on_where_it_stopped(tmp_path):
     assert campaign(tmp_path, replace(SPREAD, seed=1)) == 4
 
 
-def test_the_agenda_puts_gain_for_work_first_and_varies_the_seed(tmp_path):
-    agenda = WideAgenda(KnownResults(tmp_path, [56], fresh=True), ["widest"], [56], seed=10)
-    tasks = [agenda.next_task([]) for _ in range(60)]
+def test_the_queue_puts_gain_for_work_first_and_varies_the_seed(tmp_path):
+    queue = WideQueue(KnownResults(tmp_path, [56], fresh=True), ["widest"], [56], seed=10)
+    tasks = [queue.next_task([]) for _ in range(60)]
     assert tasks[0].m >= 48
     assert [task.seed for task in tasks if (task.m, task.options) == (52, {"layout": "single"})][
         :3

@@ -7,7 +7,7 @@ import olhdb
 from olhdb.build.checker import confirm
 from olhdb.planning import run_method
 from olhdb.search.wide.attempt import wide_search
-from olhdb.search.wide.draft import best_twist, shift_orbits
+from olhdb.search.wide.starting_design import best_twist, shift_orbits
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,13 @@ def test_a_seed_reproduces_its_find_and_another_seed_differs():
     )
     assert first.parameters == again.parameters
     assert first.parameters["sequences"] != other.parameters["sequences"]
+
+
+@pytest.mark.parametrize("n", [40, 56, 112])
+def test_a_shipped_design_is_found_again_from_its_seed(n):
+    shipped = olhdb.get(n)
+    options = {name: shipped.recipe.parameters[name] for name in ("seed", "effort", "layout")}
+    assert np.array_equal(wide_search(n, shipped.m, **options).levels, shipped.levels)
 
 
 @pytest.mark.parametrize(("n", "m", "layout"), [(17, 16, "single"), (100, 64, "eight")])

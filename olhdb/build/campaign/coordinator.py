@@ -11,7 +11,7 @@ from olhdb.build import pending
 from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.spread_schedule import spread_tasks
 from olhdb.build.campaign.tasks import Task
-from olhdb.build.campaign.wide_queue import WideAgenda
+from olhdb.build.campaign.wide_queue import WideQueue
 from olhdb.build.pool import DesignPool
 from olhdb.errors import ConstructionError, OlhdbError
 from olhdb.search.find import Find
@@ -99,7 +99,7 @@ class _TaskQueue:
             for task in spread_tasks(n, goal.families, goal.widths, goal.seed, goal.effort)
             if not known.has_result_of(task)
         )
-        self._wide = WideAgenda(known, goal.families, sizes, goal.seed)
+        self._wide = WideQueue(known, goal.families, sizes, goal.seed)
 
     def next_task(self, running: Collection[Task]) -> Task | None:
         return self._spread.popleft() if self._spread else self._wide.next_task(running)

@@ -83,6 +83,3 @@ class KnownResults:
                     self._tried[row.method, row.n, row.m].append(index.step(row).parameters)
                 if row.orthogonal:
                     self._widen("second_order" if row.second_order else "widest", row.n, row.m)
-
-
-Holdings = KnownResults

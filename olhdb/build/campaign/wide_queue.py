@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import log2
 
-from olhdb.build.campaign.known_results import Holdings
+from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.tasks import Task
 from olhdb.levels import admits_orthogonal
 from olhdb.search.small.small_columns import MOST_RUNS
 from olhdb.search.solver.solving import list_size
 from olhdb.search.wide.attempt import BLOCKS, twist_of
-from olhdb.search.wide.draft import shift_orbits
 from olhdb.search.wide.eight_sequences import inner_size
+from olhdb.search.wide.starting_design import shift_orbits
 
 _LONGEST_LIST = 1 << 22  # entries; a try then takes under 3 GB
 _OVERHEAD = 60_000  # the work of any try, counted in list entries
@@ -36,13 +36,13 @@ class _Option:
     tries: int = 0
 
 
-class WideAgenda:
-    """Each failure makes an option less promising, and gives its next try another seed."""
+class WideQueue:
+    """Hands out the tries for wider designs. A failure makes a try less promising to repeat."""
 
     def __init__(
-        self, holdings: Holdings, families: Iterable[str], sizes: Iterable[int], seed: int
+        self, known: KnownResults, families: Iterable[str], sizes: Iterable[int], seed: int
     ) -> None:
-        self._holdings, self._seed = holdings, seed
+        self._known, self._seed = known, seed
         self._options = [
             option
             for n in sizes
@@ -64,9 +64,9 @@ class WideAgenda:
         return Task(best.family, best.search, best.n, best.m, seed, effort, dict(best.options))
 
     def _gain(self, option: _Option) -> int:
-        if option.m > self._holdings.upper_bound(option.n):
+        if option.m > self._known.upper_bound(option.n):
             return 0
-        return option.m - self._holdings.width(option.family, option.n)
+        return option.m - self._known.width(option.family, option.n)
 
     def _promise(self, option: _Option) -> float:
         worth = 1 if option.family == "widest" else 0.25

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from olhdb.levels import Integers
 from olhdb.search.jit import kernel
 from olhdb.search.random_stream import Stream, accepts, below
-from olhdb.search.solver.parts import Integers, Part, assign, ranking
+from olhdb.search.solver.parts import Part, assign, ranking
 
 _SWEEPS = 120  # each visits every part once, at one temperature
 
@@ -18,7 +19,7 @@ def _anneal_part(
     moves: int,
     temperature: float,
 ) -> None:
-    """`positions` lists the entries by rank, and is kept so."""
+    """Make Metropolis moves in one part. `positions` lists its entries by rank, and is kept so."""
     x, size = part.x, len(positions)
     trial = residual.copy()
     energy = float(np.sum(residual.astype(np.float64) ** 2))

@@ -5,14 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.levels import Integers
 from olhdb.search.jit import kernel, step
-from olhdb.search.solver.parts import Integers, Part, ranking, slope
+from olhdb.search.solver.parts import Part, ranking, slope
 
 _REACH = 2  # a swap joins levels at most this many ranks apart
 _YIELD = 1.3  # new entries sought for each one expanded: more is quicker, fewer lie closer
 
 
 class Collection(NamedTuple):
+    """A list of rearrangements of one part, an entry for each."""
+
     positions: NDArray[np.unsignedinteger[Any]]  # [entry, rank]: where that level stands
     offsets: NDArray[np.int32]  # [entry, o]: f less the centre
     hashes: NDArray[np.uint64]  # linear in the offsets
@@ -59,7 +62,11 @@ def _walk(
     multipliers: NDArray[np.uint64],
     found: Collection,
 ) -> int:
-    """Breadth first over swaps, inside a ball whose radius adapts to keep the yield."""
+    """Fill the list, breadth first over swaps, and return how many entries it has.
+
+    An entry is kept if its offset lies inside a ball. The radius adapts so that each entry yields
+    about `_YIELD` new ones.
+    """
     positions, offsets, hashes = found
     (size, length), conditions = positions.shape, offsets.shape[1]
     weights, x = part.weights, part.x.copy()

@@ -4,17 +4,17 @@ from math import inf
 
 import numpy as np
 
+from olhdb.levels import Integers
 from olhdb.search.solver.collecting import Collection
-from olhdb.search.solver.parts import Integers
 
 _SAMPLE = 12  # vectors from each list that span the lattice
 
 
 def difficulty(lists: list[Collection]) -> float:
-    """That number's logarithm to base 2; infinite if a parity rules every hit out.
+    """The number of combinations to test for one hit, as a logarithm to base 2.
 
-    The sum of one entry from each list is taken as normal on the lattice that the
-    entries' differences span.
+    It is infinite if a parity rules every hit out. The sum of one entry from each list is taken
+    as normal on the lattice that the entries' differences span.
     """
     offsets = [f.offsets[:: 1 + len(f.offsets) // 4096].astype(np.int64) for f in lists]
     steps = [(rows[:: -(-len(rows) // _SAMPLE)] - rows[0]) for rows in offsets]

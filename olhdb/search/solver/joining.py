@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.levels import Integers
 from olhdb.search.jit import kernel, step
 from olhdb.search.random_stream import Stream, below
 from olhdb.search.solver.collecting import Collection
-from olhdb.search.solver.parts import Integers
 
 Hashes = NDArray[np.uint64]
 

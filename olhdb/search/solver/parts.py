@@ -1,18 +1,22 @@
-"""A part: levels that may be rearranged, and the quadratic forms in them that must add up."""
+"""The unknowns of the exact solver.
+
+The levels that may move are divided into parts, such as the sequences of an array. Each part adds
+a vector f of quadratic forms in its own levels to the left side of the equations.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.levels import Integers
 from olhdb.search.jit import step
-
-Integers = NDArray[np.int64]
 
 
 class Part(NamedTuple):
-    """f[o] is the sum over i <= j of weights[i, j, o] x[i] x[j].
+    """Levels x that may be rearranged, and what they add to each equation o.
 
+    That is f[o], the sum over i <= j of weights[i, j, o] x[i] x[j].
     The last entry of `x` is the constant 1, which carries the linear and constant terms.
     """
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from olhdb.levels import Integers
 from olhdb.search.random_stream import Stream, bits
 from olhdb.search.solver.collecting import Collection, arrange, collect
 from olhdb.search.solver.difficulty import difficulty
 from olhdb.search.solver.joining import join
-from olhdb.search.solver.parts import Integers, Part, value
+from olhdb.search.solver.parts import Part, value
 
 _ROUNDS = 512  # of the join, which then costs about as much as collecting did
 _PROBE = 1024  # entries in a list that only foretells the difficulty
@@ -15,11 +16,12 @@ _GROWTH = 0.5  # bits of difficulty that doubling the lists adds, as they spread
 
 
 def residual_of(parts: list[Part], target: Integers) -> Integers:
+    """How far the parts, as they are arranged now, are from meeting each equation."""
     return np.sum([value(part) for part in parts], axis=0) - target
 
 
 def bits_needed(parts: list[Part], residual: Integers, stream: Stream) -> float:
-    """How hard it is to cancel the residual by rearranging these parts."""
+    """The combinations that a join must test to cancel the residual, as a logarithm to base 2."""
     return difficulty(_lists(parts, residual, stream, _PROBE)) if residual.any() else 0.0
 
 
@@ -52,7 +54,7 @@ def cancel(parts: list[Part], residual: Integers, stream: Stream, size: int) -> 
 
 
 def cancel_gently(parts: list[Part], residual: Integers, stream: Stream, most: int) -> bool:
-    """`cancel` with the shortest lists that work, whose entries lie the fewest swaps away."""
+    """Cancel the residual with as few swaps as may be, by trying the shortest lists first."""
     if any(cancel(parts, residual, stream, size) for size in (16, 32, 64, 128, 256)):
         return True
     least = list_size(bits_needed(parts, residual, stream), len(parts))

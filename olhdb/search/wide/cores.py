@@ -5,9 +5,9 @@ from math import factorial
 import numpy as np
 
 from olhdb.constructions.sequence_arrays import block_array
+from olhdb.levels import Integers
 from olhdb.search.jit import kernel
 from olhdb.search.random_stream import Stream, below, shuffle
-from olhdb.search.solver.parts import Integers
 from olhdb.search.wide.sum_condition import all_levels, sum_of_squares
 
 _PERMUTED = 8  # rows whose every order one pass visits

@@ -1,4 +1,4 @@
-"""Drafts for Kharaghani's array: twice the columns of four sequences, for the same conditions.
+"""Starting designs for Kharaghani's array, which doubles the columns for the same equations.
 
 The sequences must be amicable in pairs. Most are skew, x[q - 1 - g] = -x[g], which also makes
 every column Latin. But a skew sequence sums to zero, and then the sum condition needs q to divide a
@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from olhdb.constructions.kharaghani import PATTERN
+from olhdb.constructions.sequence_arrays import KHARAGHANI
+from olhdb.levels import Integers
 from olhdb.search.random_stream import Stream, below, shuffled
-from olhdb.search.solver.parts import Integers
 from olhdb.search.wide.cores import draw_alternating, folded_rows, pattern_rows
-from olhdb.search.wide.draft import Draft
+from olhdb.search.wide.starting_design import StartingDesign
 from olhdb.search.wide.sum_condition import magnitudes, meet_sum, sum_of_squares, without
 
 _INNER_SIZES = (0, 1, 11, 15, 19, 21, 23, 24, 25, 29)  # each has an OLH of 8 columns
@@ -50,7 +50,7 @@ def inner_size(n: int, q: int) -> int | None:
 
 def draw_eight(
     stream: Stream, n: int, q: int, inner_rows: Callable[[int], Integers]
-) -> Draft | None:
+) -> StartingDesign | None:
     """One array over Z_q, q even. `inner_rows(r)` gives an OLH(r, 8)."""
     inner = inner_size(n, q)
     if inner is None:
@@ -89,13 +89,13 @@ def draw_eight(
         return None
 
     rows = np.vstack([core, inner_rows(inner)])
-    draft = Draft("kharaghani", q, rows, folded_rows(PATTERN, alternating), scale=2)
+    start = StartingDesign("kharaghani", q, rows, folded_rows(KHARAGHANI, alternating), scale=2)
     for link in links:
         embedding = np.multiply.outer([2, 2 * link.factor], np.eye(q, q + 1, dtype=np.int64))
         embedding[1, :, -1] = 2 * link.constant
-        draft.add(shuffled(stream, link.x), embedding)
-    _add_skew_pairs(stream, draft, without(pool, core), runs)
-    return draft
+        start.add(shuffled(stream, link.x), embedding)
+    _add_skew_pairs(stream, start, without(pool, core), runs)
+    return start
 
 
 def _draw_core(
@@ -116,16 +116,16 @@ def _draw_core(
         return None
     fillers, paired = np.split(chosen, [plain.sum()])
     singles[:, plain] = fillers, -fillers
-    return np.vstack([-pattern_rows(PATTERN, singles), folded_rows(PATTERN, paired)])
+    return np.vstack([-pattern_rows(KHARAGHANI, singles), folded_rows(KHARAGHANI, paired)])
 
 
 def _draw_run(stream: Stream, pool: Integers, length: int) -> Integers | None:
     """Evenly spaced magnitudes: low ones make the join easier, high ones leave room for a core."""
     if len(pool) < length:
         return None
-    start = below(stream, len(pool) - length + 1)
-    start = below(stream, start + 1) if below(stream, 2) else start
-    run = pool[start : start + length]
+    first = below(stream, len(pool) - length + 1)
+    first = below(stream, first + 1) if below(stream, 2) else first
+    run = pool[first : first + length]
     return None if np.diff(run, 2).any() else run
 
 
@@ -157,15 +157,17 @@ def _multiples(stream: Stream, pool: Integers, q: int) -> list[_Link]:
     ]
 
 
-def _add_skew_pairs(stream: Stream, draft: Draft, pool: Integers, runs: list[Integers]) -> None:
+def _add_skew_pairs(
+    stream: Stream, start: StartingDesign, pool: Integers, runs: list[Integers]
+) -> None:
     """Fill the remaining pairs, a part each; the last pairs end with the shifted sequences.
 
     A shifted sequence pairs each magnitude of its run with minus the one before.
     """
-    half = draft.q // 2
+    half = start.q // 2
     mirror = np.vstack([np.eye(half, dtype=np.int64), -np.eye(half, dtype=np.int64)[::-1]])
-    for later in reversed(range(4 - len(draft.parts))):
-        embedding = np.zeros((2, draft.q, draft.q + 1), dtype=np.int64)
+    for later in reversed(range(4 - len(start.parts))):
+        embedding = np.zeros((2, start.q, start.q + 1), dtype=np.int64)
         embedding[0, :, :half] = embedding[1, :, half:-1] = mirror
         if later < len(runs):
             run, (band, pool) = runs[later], np.split(pool, [half])
@@ -173,6 +175,6 @@ def _add_skew_pairs(stream: Stream, draft: Draft, pool: Integers, runs: list[Int
             values = np.concatenate([2 * band, run[1:] + run[:-1]])
             teams = np.repeat([0, 1], half)
         else:
-            band, pool = np.split(pool, [draft.q])
+            band, pool = np.split(pool, [start.q])
             values, teams = 2 * shuffled(stream, band), None
-        draft.add(values, embedding, signed=True, teams=teams)
+        start.add(values, embedding, signed=True, teams=teams)

@@ -1,12 +1,12 @@
-"""Drafts for the Goethals-Seidel array: one array, or pairs of them twisted."""
+"""Starting designs for the Goethals-Seidel array: one array, or pairs of them twisted."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from olhdb.constructions.goethals_seidel import PATTERN
+from olhdb.constructions.sequence_arrays import GOETHALS_SEIDEL
+from olhdb.levels import Integers
 from olhdb.search.random_stream import Stream, below, shuffled
-from olhdb.search.solver.parts import Integers
 from olhdb.search.wide.cores import (
     columns_on_singles,
     draw_alternating,
@@ -16,7 +16,7 @@ from olhdb.search.wide.cores import (
     passes_for,
     pattern_rows,
 )
-from olhdb.search.wide.draft import Draft
+from olhdb.search.wide.starting_design import StartingDesign
 from olhdb.search.wide.sum_condition import (
     choose_signs,
     magnitudes,
@@ -28,7 +28,7 @@ from olhdb.search.wide.sum_condition import (
 _LEVEL_DRAWS = {7: 40, 8: 100, 9: 10}  # so few rows are orthogonal on rare levels only
 
 
-def draw_single(stream: Stream, n: int, q: int) -> Draft | None:
+def draw_single(stream: Stream, n: int, q: int) -> StartingDesign | None:
     """One array. Each sequence holds pairs +v, -v and singles, whose negatives are in the core."""
     singles = 2 - q % 2 if below(stream, 4) else 3 * (q % 2)
     rest = n - 4 * q - 4 * singles
@@ -48,12 +48,20 @@ def draw_single(stream: Stream, n: int, q: int) -> Draft | None:
     if chosen is None:
         return None
     lone, paired = np.split(chosen, [4 * singles])
-    core = [-pattern_rows(PATTERN, lone), folded_rows(PATTERN, paired), inner_rows(stream, inner)]
-    draft = Draft("goethals_seidel", q, np.vstack(core), folded_rows(PATTERN, alternating))
-    return _with_bands(stream, draft, without(pool, chosen), lone)
+    core = [
+        -pattern_rows(GOETHALS_SEIDEL, lone),
+        folded_rows(GOETHALS_SEIDEL, paired),
+        inner_rows(stream, inner),
+    ]
+    start = StartingDesign(
+        "goethals_seidel", q, np.vstack(core), folded_rows(GOETHALS_SEIDEL, alternating)
+    )
+    return _with_bands(stream, start, without(pool, chosen), lone)
 
 
-def _draw_on_small_core(stream: Stream, n: int, q: int, singles: int, rest: int) -> Draft | None:
+def _draw_on_small_core(
+    stream: Stream, n: int, q: int, singles: int, rest: int
+) -> StartingDesign | None:
     """The core's other rows are too few to be orthogonal alone, so singles join their search."""
     pool = magnitudes(n)
     searched = 4 * min(singles, (13 - rest) // 4)
@@ -64,12 +72,12 @@ def _draw_on_small_core(stream: Stream, n: int, q: int, singles: int, rest: int)
         if chosen is None:
             return None
         lone, paired = np.split(chosen, [4 * singles])
-        held = pattern_rows(PATTERN, lone)
+        held = pattern_rows(GOETHALS_SEIDEL, lone)
         columns = columns_on_singles(held[:searched], paired, zero=rest % 2 == 1)
         if make_orthogonal(stream, columns, passes_for(rows)):
             core = np.vstack([columns.T, -held[searched:]])
-            draft = Draft("goethals_seidel", q, core, core[:0])
-            return _with_bands(stream, draft, without(pool, chosen), lone)
+            start = StartingDesign("goethals_seidel", q, core, core[:0])
+            return _with_bands(stream, start, without(pool, chosen), lone)
     return None
 
 
@@ -85,13 +93,17 @@ def _sum_form(q: int, singles: int, pairs: int) -> Integers:
     return form
 
 
-def _with_bands(stream: Stream, draft: Draft, pool: Integers, singles: Integers) -> Draft:
+def _with_bands(
+    stream: Stream, start: StartingDesign, pool: Integers, singles: Integers
+) -> StartingDesign:
     for band, own in zip(np.split(pool, 4), singles.reshape(-1, 4).T, strict=True):
-        draft.add(shuffled(stream, np.concatenate([band, -band, own])))
-    return draft
+        start.add(shuffled(stream, np.concatenate([band, -band, own])))
+    return start
 
 
-def draw_twisted(stream: Stream, n: int, q: int, twist: int, *, folded: bool) -> Draft | None:
+def draw_twisted(
+    stream: Stream, n: int, q: int, twist: int, *, folded: bool
+) -> StartingDesign | None:
     """As many pairs of arrays as fit. The sequences hold each outer magnitude once, with any sign.
 
     With `folded` the core must be a fold-over too.
@@ -108,7 +120,7 @@ def draw_twisted(stream: Stream, n: int, q: int, twist: int, *, folded: bool) ->
     pool = without(pool, alternating)
     count = 4 * blocks - len(alternating)
     paired = shuffled(stream, pool[: count + 2])[:count]  # a little choice, against parity
-    core = np.vstack([folded_rows(PATTERN, paired), inner_rows(stream, inner)])
+    core = np.vstack([folded_rows(GOETHALS_SEIDEL, paired), inner_rows(stream, inner)])
     twice_target = sum_of_squares(n) - q * int(np.sum(core[:, 0] ** 2))
     bands = np.split(without(pool, paired), 4 * pairs)
     if twice_target % 2:
@@ -119,10 +131,12 @@ def draw_twisted(stream: Stream, n: int, q: int, twist: int, *, folded: bool) ->
         signed = choose_signs(stream, bands, twice_target // 2)
     if signed is None:
         return None
-    draft = Draft("goethals_seidel", q, core, folded_rows(PATTERN, alternating), twist)
+    start = StartingDesign(
+        "goethals_seidel", q, core, folded_rows(GOETHALS_SEIDEL, alternating), twist
+    )
     for band in signed:
-        draft.add(shuffled(stream, band))
-    return draft
+        start.add(shuffled(stream, band))
+    return start
 
 
 def _trade_at_edges(stream: Stream, bands: list[Integers]) -> None:

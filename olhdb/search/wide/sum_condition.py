@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from olhdb.levels import Integers
 from olhdb.search.jit import kernel
 from olhdb.search.random_stream import Stream, accepts, below, shuffled
-from olhdb.search.solver.parts import Integers
 
 _MOVES = 20_000
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from olhdb.search.solver.parts import Integers, Part, new_part
+from olhdb.levels import Integers
+from olhdb.search.solver.parts import Part, new_part
 
 
 @dataclass
-class Draft:
+class StartingDesign:
     """The sequences are cyclic. The first four parts are those that the join rearranges."""
 
     method: str
