@@ -4,7 +4,7 @@ import typer
 
 from olhdb.cli import output as out
 from olhdb.cli.design_options import DesignOptions, select, with_design_options
-from olhdb.cli.shared import say
+from olhdb.console import say
 
 
 @with_design_options

@@ -8,7 +8,7 @@ import typer
 
 from olhdb.cli.design_options import DesignOptions, select, with_design_options
 from olhdb.cli.output import warn
-from olhdb.cli.shared import say
+from olhdb.console import say
 from olhdb.errors import OlhdbError
 
 
