@@ -197,9 +197,9 @@ class Design:
         >>> sorted(runs["temperature"])
         [20.0, 35.0, 50.0, 65.0, 80.0]
         """
-        from olhdb.experiment.run_sheet import run_sheet
+        from olhdb.experiment.scaled_design import scale_design
 
-        sheet = run_sheet(self, factors, midpoints=midpoints)
+        sheet = scale_design(self, factors, midpoints=midpoints)
         _warn(sheet.warnings)
         return sheet.table.to_frame()
 
@@ -235,7 +235,7 @@ class Design:
         >>> olhdb.check("design.csv").orthogonal
         True
         """
-        from olhdb.experiment.run_sheet import run_sheet
+        from olhdb.experiment.scaled_design import scale_design
         from olhdb.experiment.table import coded_table
         from olhdb.experiment.writing import write_table
 
@@ -246,7 +246,7 @@ class Design:
         elif coding != "levels":
             raise ValueError("give factors or a coding, not both")
         else:
-            sheet = run_sheet(self, factors, midpoints=midpoints)
+            sheet = scale_design(self, factors, midpoints=midpoints)
             _warn(sheet.warnings)
             table = sheet.table
         _warn(write_table(table, path, format, header=header))
@@ -277,9 +277,9 @@ class Design:
         >>> figure = olhdb.get(17, 3).plot("design.png")
         """
         from olhdb.experiment.plots import plot_design
-        from olhdb.experiment.run_sheet import run_sheet
+        from olhdb.experiment.scaled_design import scale_design
 
-        sheet = None if factors is None else run_sheet(self, factors, midpoints=midpoints)
+        sheet = None if factors is None else scale_design(self, factors, midpoints=midpoints)
         return plot_design(self, sheet, path)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:

@@ -146,6 +146,3 @@ def _recipe_key(step: StoredRecipe, m: int) -> tuple[str, tuple[int, ...]]:
     others = dict(step.parameters)
     columns = others.pop("columns", range(m))
     return str(step._replace(parameters=others)), tuple(sorted(columns))
-
-
-Stock = DesignPool

@@ -7,9 +7,9 @@ import typer
 
 from olhdb.catalog import Catalog
 from olhdb.cli import output
-from olhdb.cli.shared import CatalogOption, say
+from olhdb.cli.shared import CatalogOption
 from olhdb.cli.tables import FormatOption, TableFormat, write_rows
-from olhdb.console import parse_range
+from olhdb.console import parse_range, say
 from olhdb.lookup.listing import COLUMNS, listing
 from olhdb.store.index import open_index
 

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from olhdb.catalog import Catalog
-from olhdb.cli.shared import CatalogOption, say
+from olhdb.cli.shared import CatalogOption
+from olhdb.console import say
 
 
 def verify(

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from olhdb.store.writer import copy_catalog
-
-__all__ = ["copy_catalog"]
