@@ -1,4 +1,8 @@
-"""GF(p^k). An element is the integer whose base-p digits are its polynomial's coefficients."""
+"""Primes, and arithmetic in the finite field GF(p^k).
+
+An element is a polynomial in x over Z_p. It is held as the integer whose base-p digits are the
+coefficients.
+"""
 
 import math
 from functools import cached_property, lru_cache
@@ -104,4 +108,5 @@ class Field:
 
 @lru_cache(maxsize=32)
 def field(order: int) -> Field:
+    """The field of this order, kept so that its tables are made once."""
     return Field(order)

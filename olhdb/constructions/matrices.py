@@ -1,4 +1,4 @@
-"""Centred levels, and the checks that the constructions make of their inputs."""
+"""The checks that the constructions make of their arguments."""
 
 import operator
 from typing import Any
@@ -7,13 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from olhdb.errors import ConstructionError
+from olhdb.levels import Floats, exact_products, has_orthogonal_columns
 
-Matrix = NDArray[np.float64]
 Signs = NDArray[np.int8]
 Indices = NDArray[np.integer[Any]]
 
+CELLS_IN_CACHE = 1 << 16  # large matrices are checked in parts of about this size
+
 
 def require(condition: object, message: str) -> None:
+    """Raise `ConstructionError` with the message unless the condition holds."""
     if not condition:
         raise ConstructionError(message)
 
@@ -34,7 +37,7 @@ def width(m: int | None, most: int) -> int:
     return int(m)
 
 
-def as_matrix(values: ArrayLike, name: str) -> Matrix:
+def as_matrix(values: ArrayLike, name: str) -> Floats:
     """`values` as a two-dimensional float array; a flat sequence is one column."""
     try:
         matrix = np.asarray(values, dtype=np.float64)
@@ -47,7 +50,8 @@ def as_matrix(values: ArrayLike, name: str) -> Matrix:
     return matrix
 
 
-def as_latin(values: ArrayLike, name: str) -> Matrix:
+def as_latin(values: ArrayLike, name: str) -> Floats:
+    """`values` as a matrix, which must be a Latin hypercube in centred levels."""
     matrix = as_matrix(values, name)
     require(
         is_centred_latin(matrix),
@@ -57,43 +61,48 @@ def as_latin(values: ArrayLike, name: str) -> Matrix:
     return matrix
 
 
-def centred_levels(n: int) -> Matrix:
-    return np.arange(n, dtype=np.float64) - (n - 1) / 2
+def is_centred_latin(X: Floats, core_runs: int = 0) -> bool:
+    """Whether every column holds each centred level once.
+
+    With `core_runs`, X is a shell: it must hold the levels that a core of so many runs leaves
+    free. The levels are ticked off rather than sorted, as X can have 50 million cells.
+    """
+    n = len(X) + core_runs
+    in_shell = np.abs(np.arange(n) - (n - 1) / 2) > (core_runs - 1) / 2
+    step = max(16, CELLS_IN_CACHE // n)
+    for first in range(0, X.shape[1], step):
+        columns = X[:, first : first + step]
+        starts = n * np.arange(columns.shape[1])
+        seen = np.zeros((len(starts), n), dtype=bool)
+        for rows in np.array_split(columns, columns.size // CELLS_IN_CACHE + 1):
+            from_zero = rows + (n - 1) / 2
+            if not 0 <= from_zero.min() <= from_zero.max() < n:
+                return False
+            places = from_zero.astype(np.intp)
+            if (places != from_zero).any():
+                return False
+            places += starts
+            seen.ravel()[places] = True
+        if (seen != in_shell).any():
+            return False
+    return not (core_runs and len(X) % 2)
 
 
-def outer_levels(n: int, core_runs: int) -> Matrix:
-    """The centred levels of n runs without the `core_runs` innermost ones, in rising order."""
-    levels = centred_levels(n)
-    return levels[np.abs(levels) > core_runs / 2 - 0.5]
-
-
-def has_levels(X: Matrix, levels: Matrix) -> bool:
-    """Whether every column is a permutation of the rising `levels`."""
-    return len(X) == len(levels) and bool((np.sort(X, axis=0) == levels[:, None]).all())
-
-
-def is_centred_latin(X: Matrix) -> bool:
-    return has_levels(X, centred_levels(len(X)))
-
-
-def is_signs(X: Matrix) -> bool:
+def is_signs(X: Floats) -> bool:
     return bool((np.abs(X) == 1).all())
 
 
-def inner_products(X: Matrix, Y: Matrix) -> NDArray[Any]:
+def inner_products(X: Floats, Y: Floats) -> NDArray[Any]:
     """4 X'Y, exact for entries that are multiples of 1/2."""
-    X, Y = 2 * X, 2 * Y
-    if (np.linalg.norm(X, axis=0).max() * np.linalg.norm(Y, axis=0).max()) < 2**52:
-        return X.T @ Y
-    exact = np.vectorize(int, otypes=[object])
-    return exact(X).T @ exact(Y)
+    return exact_products(2 * X, 2 * Y)
 
 
-def is_orthogonal(X: Matrix) -> bool:
-    return not np.triu(inner_products(X, X), 1).any()
+def is_orthogonal(X: Floats) -> bool:
+    """Whether the columns are orthogonal, exactly for entries that are multiples of 1/2."""
+    return has_orthogonal_columns(2 * X)
 
 
-def upper_half(X: Matrix, name: str) -> Matrix:
+def upper_half(X: Floats, name: str) -> Floats:
     """One run of each mirror pair (x, -x) of the fold-over Latin hypercube X."""
     rising = X[np.argsort(X[:, 0])]
     require(

@@ -92,7 +92,7 @@ def goethals_seidel(
     array([[ 1.,  2.,  3.,  4.],
            [-2.,  1.,  4., -3.]])
     """
-    rows = _integer_rows(sequences, "sequences")
+    rows = integer_rows(sequences, "sequences")
     if len(rows) % 4 or not len(rows):
         raise ConstructionError(f"An array takes four sequences; {len(rows)} were given.")
     q = rows.shape[1]
@@ -100,7 +100,7 @@ def goethals_seidel(
     if twist is not None:
         rows = np.vstack([rows, -rows[:, _twist_images(twist, q)]])
     arrays = [block_array(GOETHALS_SEIDEL, four, orders) for four in rows.reshape(-1, 4, q)]
-    return _over_cores(arrays, 4, core, alternating_core)
+    return over_cores(arrays, 4, core, alternating_core)
 
 
 def kharaghani(
@@ -145,11 +145,11 @@ def kharaghani(
     >>> kharaghani(sequences, core=-block_array(KHARAGHANI, sequences, [1])).shape
     (16, 8)
     """
-    rows = _integer_rows(sequences, "sequences")
+    rows = integer_rows(sequences, "sequences")
     if len(rows) != 8:
         raise ConstructionError(f"The array takes eight sequences; {len(rows)} were given.")
     array = block_array(KHARAGHANI, rows, _group_orders(None, rows.shape[1]))
-    return _over_cores([array], 8, core, alternating_core)
+    return over_cores([array], 8, core, alternating_core)
 
 
 def goethals_seidel_from_recipe(parameters: Mapping[str, Any]) -> Floats:
@@ -193,14 +193,14 @@ def group_differences(orders: Sequence[int]) -> NDArray[np.intp]:
     return np.ravel_multi_index(tuple(differences), tuple(orders), mode="wrap")
 
 
-def _over_cores(
+def over_cores(
     arrays: list[Integers], blocks: int, core: ArrayLike | None, alternating_core: ArrayLike | None
 ) -> Floats:
     """Stack the arrays on their cores, confirm the result, and return it in centred levels."""
     q = len(arrays[0]) // blocks
-    plain = np.repeat(_integer_rows(core, "core", blocks), q, axis=1)
+    plain = np.repeat(integer_rows(core, "core", blocks), q, axis=1)
     signs = (-1) ** np.arange(q)
-    alternating = np.kron(_integer_rows(alternating_core, "alternating_core", blocks), signs)
+    alternating = np.kron(integer_rows(alternating_core, "alternating_core", blocks), signs)
     design = np.vstack([*arrays, plain, alternating])
     n = len(design)
     centred = design / (2 - n % 2)
@@ -216,7 +216,7 @@ def _over_cores(
     return centred
 
 
-def _integer_rows(values: ArrayLike | None, name: str, columns: int | None = None) -> Integers:
+def integer_rows(values: ArrayLike | None, name: str, columns: int | None = None) -> Integers:
     """The values as a matrix of integers; nothing at all is a matrix with no rows."""
     try:
         matrix = np.asarray([] if values is None else values, dtype=float)
@@ -249,7 +249,7 @@ def _group_orders(group: Sequence[int] | None, q: int) -> tuple[int, ...]:
 def _twist_images(twist: int | Sequence[int], q: int) -> Integers:
     """The image of each element of the group under a twist."""
     images = [g * twist % q for g in range(q)] if isinstance(twist, int | np.integer) else twist
-    result = _integer_rows([images], "twist", q)[0]
+    result = integer_rows([images], "twist", q)[0]
     require(
         sorted(result) == list(range(q)), f"The twist must permute the {q} elements of the group."
     )

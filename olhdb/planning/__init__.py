@@ -1,12 +1,15 @@
-"""The registry of methods, the arithmetic that plans with them, and assembly on request."""
+"""Choosing which constructions make a design of a given size, and carrying the choice out.
 
-from olhdb.planning.limits import MAX_CELLS, MAX_RUNS, check_limits
+`methods` describes each construction in one record. From those records `width_table` works out how
+many columns every run size can have, and `planner` picks a plan for a size without building
+anything. `assembling` builds a plan, and `plan_ids` writes it into a design's id.
+"""
+
+from olhdb.planning.assembling import assemble, run_method
+from olhdb.planning.methods import SOURCES, is_derivable
+from olhdb.planning.plan_ids import parse_plan_id, plan_id
 from olhdb.planning.planner import Planner, plan_request
-from olhdb.planning.plans import Known, Plan
-from olhdb.planning.registry import is_derivable, single_column
-from olhdb.planning.running import assemble, run_method
-from olhdb.planning.sources import SOURCES
-from olhdb.planning.tokens import parse_plan_id, plan_id
+from olhdb.planning.plans import MAX_CELLS, MAX_RUNS, Known, Plan, check_limits, single_column
 
 __all__ = [
     "MAX_CELLS",

@@ -19,7 +19,7 @@ def filtered_at_random(rng, n, m):
 
 
 @pytest.fixture(scope="session")
-def stock():
+def stored():
     """Stored designs of every grade: `known`, `load` and `lookup`."""
     rng = np.random.default_rng(1)
     designs = [filtered_at_random(rng, n, 3) for n in (7, 9, 11, 12, 13)]

@@ -1,4 +1,4 @@
-"""Recipes and tokens are data from outside: they build the same numbers, or are refused."""
+"""Recipes and plan ids are data from outside: they build the same numbers, or are refused."""
 
 import hashlib
 import re
@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from olhdb.errors import ConstructionError, NoSuchDesign
 from olhdb.planning import SOURCES, assemble, is_derivable, parse_plan_id, run_method
-from olhdb.planning.registry import FROM_SEQUENCES, METHODS
+from olhdb.planning.methods import METHODS, SEQUENCE_METHODS
 
-# Ids in users' notes hold such tokens. Add lines, but never change one.
+# Ids in users' notes hold such plan ids. Add lines, but never change one.
 FROZEN = {
     "6x4_y": "6111dcda8a720d04",
     "27x5_l_g": "db7dc5480cf3999b",
@@ -45,25 +45,25 @@ FROZEN = {
 }
 
 
-@pytest.mark.parametrize("token", FROZEN)
-def test_a_token_gives_the_same_numbers_for_good(token):
-    levels = assemble(parse_plan_id(token, {}.get), {}.__getitem__)
-    assert hashlib.sha256(levels.astype("<i4").tobytes()).hexdigest()[:16] == FROZEN[token]
+@pytest.mark.parametrize("text", FROZEN)
+def test_a_plan_id_gives_the_same_numbers_for_good(text):
+    levels = assemble(parse_plan_id(text, {}.get), {}.__getitem__)
+    assert hashlib.sha256(levels.astype("<i4").tobytes()).hexdigest()[:16] == FROZEN[text]
 
 
-def test_every_method_has_a_frozen_token_and_a_code_of_its_own():
-    codes = [method.code for method in METHODS.values()]
-    assert len({*codes, "i", "j"}) == len(codes) + 2
-    assert {node[0] for token in FROZEN for node in token.split("_")[1:]} == set(codes)
+def test_every_method_has_a_frozen_plan_id_and_a_letter_of_its_own():
+    letters = [method.letter for method in METHODS.values()]
+    assert len({*letters, "i", "j"}) == len(letters) + 2
+    assert {node[0] for text in FROZEN for node in text.split("_")[1:]} == set(letters)
 
 
-def test_a_stored_ingredient_is_named_once(stock):
-    plan = parse_plan_id("48x12_s16.1.0_i16x12-t_j0", stock.lookup)
-    assert plan.ingredients == dict.fromkeys(["B", "core"], stock.lookup("16x12-t"))
+def test_a_stored_ingredient_is_named_once(stored):
+    plan = parse_plan_id("48x12_s16.1.0_i16x12-t_j0", stored.lookup)
+    assert plan.ingredients == dict.fromkeys(["B", "core"], stored.lookup("16x12-t"))
 
 
 @pytest.mark.parametrize(
-    ("token", "reason"),
+    ("text", "reason"),
     [
         ("", "must start with its size"),
         ("032x12_g", "must start with its size"),
@@ -81,9 +81,9 @@ def test_a_stored_ingredient_is_named_once(stock):
         ("4x2" + "_l" * 500 + "_h0", "more than 100 steps"),
     ],
 )
-def test_a_bad_token_is_refused(stock, token, reason):
+def test_a_bad_plan_id_is_refused(stored, text, reason):
     with pytest.raises(NoSuchDesign, match=re.escape(reason)):
-        parse_plan_id(token, stock.lookup)
+        parse_plan_id(text, stored.lookup)
 
 
 @settings(derandomize=True, deadline=None, max_examples=400, database=None)
@@ -91,7 +91,7 @@ def test_a_bad_token_is_refused(stock, token, reason):
 def test_any_parameters_give_a_latin_hypercube_or_a_refusal(method, n, data):
     numbers = st.sampled_from([0, 1, 1, 2, 4, 9, 10**9 - 1])
     m, *options = (data.draw(numbers) for _ in ("m", *METHODS[method].options))
-    step = METHODS[method].code + ".".join(map(str, options))
+    step = METHODS[method].letter + ".".join(map(str, options))
     for ingredients in ("", "_y", "_y_y"):
         with suppress(NoSuchDesign):
             plan = parse_plan_id(f"{n}x{m}_{step}{ingredients}", {}.get)
@@ -138,4 +138,4 @@ def test_a_bad_recipe_is_refused(method, parameters, reason):
 
 
 def test_every_derivable_method_has_a_citation():
-    assert {method for method in SOURCES if is_derivable(method)} == {*METHODS, *FROM_SEQUENCES}
+    assert {method for method in SOURCES if is_derivable(method)} == {*METHODS, *SEQUENCE_METHODS}

@@ -3,23 +3,56 @@
 from typing import Literal, NamedTuple
 
 from olhdb.constructions.matrices import whole
+from olhdb.levels import admits_orthogonal
 
 PROVEN_MAXIMA = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5, 11: 8}
 TABLE_3 = {4: 2, 5: 2, 7: 3, 8: 4, 9: 5, 11: 7, 12: 6, 13: 6, 15: 6, 16: 12}
 
 
 class Existence(NamedTuple):
-    """The answer, and the theorem or bound that it rests on."""
+    """What `existence` returns: an answer, and the theorem or bound that it rests on.
+
+    Attributes
+    ----------
+    status : {"available", "impossible", "unknown"}
+        Whether such a design is known to exist, is proven not to, or neither.
+    reason : str
+        Why, in words.
+
+    Examples
+    --------
+    >>> existence(9, 6).reason
+    'exhaustive search shows that 9 runs allow 5 orthogonal columns'
+    """
 
     status: Literal["available", "impossible", "unknown"]
     reason: str
 
 
 def existence(n: int, m: int = 2, *, known_width: int = 0) -> Existence:
-    """Whether an OLH(n, m) is available, impossible or unknown.
+    """Tell whether an orthogonal Latin hypercube of n runs and m columns exists.
 
-    For m = 2 this is Theorem 2. Wider designs are available by Table 3 and Proposition 3, or up
-    to `known_width`, the width of a design at hand such as `olhdb.get(n)` if that is orthogonal.
+    Parameters
+    ----------
+    n, m : int
+        The numbers of runs and columns.
+    known_width : int, optional
+        The width of an orthogonal design of n runs that you have at hand.
+
+    Returns
+    -------
+    Existence
+        The status and its reason.
+
+    References
+    ----------
+    Lin, Bingham, Sitter and Tang (2010), Annals of Statistics 38, 1460-1477: Theorem 2,
+    Table 3 and Proposition 3.
+
+    Examples
+    --------
+    >>> existence(50).status, existence(12, 6).status
+    ('impossible', 'available')
     """
     n, m, known_width = whole(n, "n"), whole(m, "m"), whole(known_width, "known_width", 0)
     most, obstacle = _upper_bound(n)
@@ -40,20 +73,16 @@ def existence(n: int, m: int = 2, *, known_width: int = 0) -> Existence:
     )
 
 
-def upper_bound(n: int) -> int:
-    """The most orthogonal columns that n runs could have."""
-    return _upper_bound(n)[0]
-
-
 def paper_bound(n: int) -> int:
     """The orthogonal columns that Table 3 and Proposition 3 guarantee."""
     return _lower_bound(n)[0]
 
 
 def _upper_bound(n: int) -> tuple[int, str]:
-    if n < 4:
-        return 1, "two orthogonal columns need at least 4 runs (Theorem 2)"
-    if n % 4 == 2:
+    """The most orthogonal columns that n runs could have, and why."""
+    if not admits_orthogonal(n):
+        if n < 4:
+            return 1, "two orthogonal columns need at least 4 runs (Theorem 2)"
         return 1, f"no two columns are orthogonal in {n} runs, which is 2 mod 4 (Theorem 2)"
     if n in PROVEN_MAXIMA:
         most = PROVEN_MAXIMA[n]
@@ -62,7 +91,8 @@ def _upper_bound(n: int) -> tuple[int, str]:
 
 
 def _lower_bound(n: int) -> tuple[int, str]:
-    if upper_bound(n) == 1:
+    """The orthogonal columns that the paper guarantees for n runs, and where it says so."""
+    if not admits_orthogonal(n):
         return 1, "Theorem 2"
     if n in TABLE_3:
         return TABLE_3[n], "Table 3"

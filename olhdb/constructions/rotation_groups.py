@@ -1,4 +1,8 @@
-"""Rotation with free grouping: the projective points of Z_s^k, split to suit a sparse R."""
+"""Rotation with free grouping: a rotation whose groups of points are found by a greedy search.
+
+Each column of a sparse R combines only k points of its group, so only those must be independent.
+That lets nearly all points of Z_s^k be used. `rotations.py` explains points and groups.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -6,21 +10,39 @@ from itertools import count
 
 import numpy as np
 
-from olhdb.constructions.doubled_rotation import doubled_matrix
 from olhdb.constructions.finite_field import digits, field
 from olhdb.constructions.fold_over import fold_over_matrix
-from olhdb.constructions.matrices import Indices, Matrix, as_matrix, require, whole
-from olhdb.constructions.rotation import rotate, rotation_matrix
+from olhdb.constructions.matrices import Indices, as_matrix, require, whole
+from olhdb.constructions.rotations import doubled_matrix, rotate, rotation_matrix
 from olhdb.constructions.shuffle import shuffled
+from olhdb.levels import Floats
 
 GROUPED_WIDTHS = {27: 12, 32: 24, 64: 56, 128: 120, 243: 120}
 STEPS_A_TRY = 400
 
 
-def grouped_rotation(n: int, m: int | None = None) -> Matrix:
-    """An OLH(27, 12), (32, 24), (64, 56), (128, 120) or (243, 120), or its m leading columns.
+def grouped_rotation(n: int, m: int | None = None) -> Floats:
+    """Build an OLH(27, 12), (32, 24), (64, 56), (128, 120) or (243, 120) from nothing.
 
-    The designs of 27 and 243 runs are fold-overs, so second order.
+    It rotates a factorial as `rotation` does, with freely chosen groups of columns. The designs of
+    27 and 243 runs are fold-overs, and so second order.
+
+    Parameters
+    ----------
+    n : {27, 32, 64, 128, 243}
+        The number of runs.
+    m : int, optional
+        Build only the first m columns.
+
+    Returns
+    -------
+    ndarray, shape (n, m)
+        The design, in centred levels.
+
+    Examples
+    --------
+    >>> grouped_rotation(64).shape
+    (64, 56)
     """
     require(
         whole(n, "n") in GROUPED_WIDTHS,
@@ -66,6 +88,7 @@ class _GroupFinder:
         self.supports = R != 0
 
     def first_group(self, points: list[int]) -> list[int] | None:
+        """The first group among these points, or None if a short search finds none."""
         e = len(self.supports)
         if len(points) >= e:
             partial_groups = self._extensions([], [{0}] * e, points)
@@ -87,6 +110,7 @@ class _GroupFinder:
                 yield from self._extensions([*group, point], wider, points)
 
     def _with(self, span: set[int], point: int) -> set[int]:
+        """The span of a subspace and one more point."""
         coset = span
         for _ in range(self.s - 1):
             coset = {self.sums[point][x] for x in coset}

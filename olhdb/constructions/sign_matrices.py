@@ -1,6 +1,7 @@
-"""Hadamard matrices by Sylvester's doubling, Paley's two constructions and their products.
+"""Matrices of +-1 with orthogonal columns, which the Kronecker products need.
 
-Each construction takes the indices of the columns wanted and builds no others.
+They are Hadamard matrices, by Sylvester's doubling, Paley's two constructions and their products.
+Each construction takes the indices of the columns wanted, and builds no others.
 """
 
 import math
@@ -10,17 +11,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.constructions.finite_field import field, prime_power, prime_powers
-from olhdb.constructions.matrices import Indices, Matrix, Signs, require, whole, width
+from olhdb.constructions.matrices import Indices, Signs, require, whole, width
 from olhdb.constructions.shuffle import shuffled
+from olhdb.levels import Floats
 
 H2 = np.array([[1, 1], [1, -1]], dtype=np.int8)
 
 
-def hadamard(n: int, m: int | None = None) -> Matrix:
-    """The first m columns (by default all) of a Hadamard matrix of order n: H'H = n I.
+def hadamard(n: int, m: int | None = None) -> Floats:
+    """Build a Hadamard matrix: a square matrix H of +-1 with H'H = n I.
 
-    Powers of two are Sylvester's. Other orders are q + 1 for a prime power q = 3 mod 4,
-    2(q + 1) for a prime power q = 1 mod 4 (Paley 1933), or products of such orders.
+    Parameters
+    ----------
+    n : int
+        The order. It may be a power of two (Sylvester), q + 1 for a prime power q = 3 mod 4,
+        2(q + 1) for a prime power q = 1 mod 4 (Paley), or a product of such orders.
+    m : int, optional
+        Build only the first m columns.
+
+    Returns
+    -------
+    ndarray, shape (n, m)
+        The matrix, as floats.
+
+    References
+    ----------
+    Paley, R. E. A. C. (1933). On orthogonal matrices. Journal of Mathematics and Physics 12,
+    311-320.
+
+    Examples
+    --------
+    >>> H = hadamard(12)
+    >>> np.array_equal(H.T @ H, 12 * np.eye(12))
+    True
     """
     n = whole(n, "n")
     require(n <= 2 or n % 4 == 0, f"a Hadamard matrix has order 1, 2 or a multiple of 4, not {n}")
@@ -32,16 +55,34 @@ def hadamard(n: int, m: int | None = None) -> Matrix:
     return _columns(n, np.arange(width(m, n))).astype(np.float64)
 
 
-def orthogonal_signs(n: int, m: int) -> Matrix:
-    """An n x m matrix of +-1 with orthogonal columns, as A and D of equation (2.1) must be.
+def orthogonal_signs(n: int, m: int) -> Floats:
+    """Build a matrix of +-1 with orthogonal columns, to serve as A or D in `kronecker`.
 
-    The columns are scattered over a Hadamard matrix, because leading columns repeat their rows.
-    An order that `hadamard` misses is served by two smaller matrices, one on top of the other.
+    The columns are picked from all over a Hadamard matrix, because its leading columns repeat
+    their rows. An order that `hadamard` misses is served by two smaller matrices, one on top of
+    the other, which allows nearly n/2 columns.
+
+    Parameters
+    ----------
+    n, m : int
+        The numbers of rows and columns.
+
+    Returns
+    -------
+    ndarray, shape (n, m)
+        The matrix, as floats.
+
+    Examples
+    --------
+    >>> D = orthogonal_signs(92, 44)
+    >>> np.array_equal(D.T @ D, 92 * np.eye(44))
+    True
     """
     return scattered_signs(whole(n, "n"), whole(m, "m")).astype(np.float64)
 
 
 def scattered_signs(n: int, m: int) -> Signs:
+    """`orthogonal_signs` in one byte an entry."""
     most = int(sign_widths(n)[n])
     require(m <= most, f"{n} rows of +-1 allow at most {most} orthogonal columns here, not {m}")
     if most <= 2:
@@ -62,6 +103,7 @@ def sign_widths(limit: int) -> Indices:
 
 @cache
 def _orders(limit: int) -> NDArray[np.bool_]:
+    """Mark Paley's orders, then add products until no order is new."""
     q = np.flatnonzero(prime_powers(limit))
     paley = np.concatenate([q[q % 4 == 3] + 1, 2 * (q[q % 4 == 1] + 1)])
     built = np.zeros(limit + 1, dtype=bool)
@@ -76,6 +118,7 @@ def _orders(limit: int) -> NDArray[np.bool_]:
 
 @cache
 def _widths(limit: int) -> Indices:
+    """Split each missed multiple of 4 into two built orders, as evenly as possible."""
     built = _orders(limit)
     n = np.arange(limit + 1)
     widths = np.where(built, n, 2 - n % 2)
@@ -90,6 +133,7 @@ def _widths(limit: int) -> Indices:
 
 
 def _columns(n: int, columns: Indices) -> Signs:
+    """These columns of the Hadamard matrix of order n."""
     if n & (n - 1) == 0:
         return _sylvester(n, columns)
     if prime_power(n - 1):
