@@ -35,10 +35,13 @@ Over the {sizes} run sizes from 4 to 256 that admit an orthogonal design:
 The catalog is wider than any published figure we could find at {wider} of them, counting the
 unconfirmed figures too. It equals that figure at {equal}, and is narrower at {narrower}.
 
-The published figures are those of Lin, Bingham, Sitter and Tang (2010), Sun, Liu and Lin (2009)
-and Lin, Mukerjee and Tang (2009). A figure in brackets is attributed to a paper that we could not
-open. A star marks a width that a complete search proved to be the maximum.
-No orthogonal design has 2, 3 or 2 mod 4 runs.
+The published figures are those of Lin, Bingham, Sitter and Tang (2010), Steinberg and Lin (2006),
+Sun, Liu and Lin (2009) and Lin, Mukerjee and Tang (2009). We also count what their theorems give
+in one step from those designs, wherever that passes every other figure. For example, 57 runs are
+25 x 12 stacked with 32 x 16, which gives 12 columns. `olhdb/build/published.py` does the sums.
+
+A figure in brackets is attributed to a paper that we could not open. A star marks a width that a
+complete search proved to be the maximum. No orthogonal design has 2, 3 or 2 mod 4 runs.
 
 | n | olhdb | Published | Second order | Method |
 |---|---|---|---|---|
