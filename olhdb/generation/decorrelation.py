@@ -1,0 +1,96 @@
+"""Remove nearly all correlation between the columns of a design, while moving its runs little."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from olhdb.generation.arithmetic import product
+from olhdb.generation.near_swaps import swap_near_values
+from olhdb.generation.structures import FINE, Structure
+from olhdb.levels import Integers
+
+_ONE = 1 << 26  # stands for a correlation of 1; n m times this stays below 2^53
+_POWER_STEPS = 6
+
+
+def decorrelate(
+    structure: Structure,
+    entries: Integers,
+    rounds: int,
+    progress: Callable[[float], None],
+    *,
+    target: Integers | None = None,
+) -> Integers:
+    """The entries whose design comes nearest to orthogonal in so many rounds, or to `target`.
+
+    The target holds the inner products wanted between columns; its diagonal is ignored. With X the
+    design and R the errors of its correlations, each round moves a fine copy of the entries by
+    -t X R, rounds it to a Latin hypercube, and draws it a little towards that. The copy remembers
+    moves that were too short to change a rank.
+    """
+    positions = FINE * entries
+    best, least = entries, None
+    for done in range(rounds):
+        design = structure.design(entries).astype(np.float64)
+        n, m = design.shape
+        gram = product(design.T, design)
+        errors = _as_correlations(gram if target is None else gram - target, int(gram.max()))
+        np.fill_diagonal(errors, 0)
+        total = int(abs(errors).sum())
+        if least is None or total < least:
+            best, least = entries, total
+        if done == rounds - 1 or not total:
+            break
+        # A step of 1/2 cancels small errors at once; large correlations call for a shorter one.
+        divisor = max(2 * _ONE, 4 * _largest_eigenvalue(gram) // 3) // FINE
+        positions -= structure.entry_means(
+            product(design[: structure.free_runs], errors) // divisor
+        )
+        entries = structure.nearest(positions)
+        positions += (FINE * entries - positions) // (3 if 2 * m > n else 10)
+        progress((done + 1) / rounds)
+    return best
+
+
+def _as_correlations(products: Integers, sum_of_squares: int) -> Integers:
+    dropped = max(0, sum_of_squares.bit_length() - 34)
+    return (products >> dropped) * _ONE // (sum_of_squares >> dropped)
+
+
+def _largest_eigenvalue(gram: Integers) -> int:
+    """Roughly that of the correlation matrix, times _ONE, by the power method."""
+    correlations = _as_correlations(gram, int(gram.max())).astype(np.float64)
+    vector = correlations[0].astype(np.int64)
+    for _ in range(_POWER_STEPS):
+        scaled = vector * FINE // abs(vector).max()
+        vector = product(correlations, scaled)
+    return int(abs(vector).sum()) // int(abs(scaled).sum())
+
+
+def swap_near_levels(
+    design: Integers,
+    passes: int,
+    progress: Callable[[float], None],
+    *,
+    target: Integers | None = None,
+    fixed: int = 0,
+) -> Integers:
+    """Lessen the remaining errors by swapping near levels, a column at a time.
+
+    The first `fixed` columns stay as they are; `target` is as for `decorrelate`.
+    """
+    design = np.array(design, dtype=np.int64, order="C")
+    m = design.shape[1]
+    errors = product(design.T, design) - (0 if target is None else target)
+    np.fill_diagonal(errors, 0)
+    turns = list(range(fixed, m)) * passes
+    for done, k in enumerate(turns):
+        old = design[:, k].copy()
+        design[:, k] = 0  # so that the column's product with itself does not count
+        new = swap_near_values(old, design, errors[k])
+        moved = np.flatnonzero(new != old)
+        errors[k] += (new - old)[moved] @ design[moved]
+        errors[:, k] = errors[k]
+        design[:, k] = new
+        progress((done + 1) / len(turns))
+    return design
