@@ -125,6 +125,14 @@ class Design:
         return float(self._metric("discrepancy", metrics.discrepancy))
 
     @property
+    def pair_discrepancy(self) -> float:
+        """The mean `discrepancy` of all two-column projections, or 0 for one column.
+
+        It measures what shows in a scatter-plot matrix; lower is better.
+        """
+        return float(self._metric("pair_discrepancy", metrics.pair_discrepancy))
+
+    @property
     def min_distance(self) -> float:
         """The least Euclidean distance between two rows of `unit`; higher is better."""
         return float(self._metric("min_distance", metrics.min_distance))

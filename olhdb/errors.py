@@ -1,4 +1,7 @@
-"""The errors that olhdb raises on purpose."""
+"""The errors that olhdb raises on purpose, and its warnings."""
+
+import inspect
+import warnings
 
 
 class OlhdbError(Exception):
@@ -64,3 +67,15 @@ class ConstructionError(OlhdbError, ValueError):
     Traceback (most recent call last):
     olhdb.errors.ConstructionError: ...
     """
+
+
+class NearDuplicatesWarning(UserWarning):
+    """Two runs of a design all but coincide. The commands say so in their summary instead."""
+
+
+def warn_at_caller(warning: Warning | str) -> None:
+    """Issue a warning that points at the user's own line, however deep in olhdb it arose."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "olhdb":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)

@@ -6,6 +6,7 @@ time, so their memory grows only with the design.
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,19 @@ def discrepancy_by_width(levels: Levels) -> Floats:
     return _discrepancies(levels, every_width=True)
 
 
+def pair_discrepancy(levels: Levels) -> float:
+    """The mean `discrepancy` of all two-column projections; 0 for one column.
+
+    It measures what shows in a scatter-plot matrix (Sun, Wang and Xu 2019).
+    """
+    return float(_pair_discrepancies(levels, every_width=False)[-1])
+
+
+def pair_discrepancy_by_width(levels: Levels) -> Floats:
+    """`pair_discrepancy` of the first 1, 2, ..., m columns, in one pass."""
+    return _pair_discrepancies(levels, every_width=True)
+
+
 def discrepancy_floor(levels: Levels) -> float:
     """A lower bound on `discrepancy` that costs only n m. It is close for wide designs."""
     n = len(levels)
@@ -101,6 +115,41 @@ def random_discrepancy(n: int, m: int) -> float:
     with np.errstate(over="ignore", invalid="ignore"):
         mean = np.float64(13 / 12) ** m - 2 * single**m + (same_run**m + (n - 1) * two_runs**m) / n
     return float(mean) if np.isfinite(mean) else math.inf
+
+
+def random_pair_discrepancy(n: int) -> float:
+    """The mean `pair_discrepancy` of random midpoint Latin hypercubes, of any width."""
+    return random_discrepancy(n, 2)
+
+
+@lru_cache(maxsize=2**16)
+def random_min_distance(n: int, m: int) -> float:
+    """The median `min_distance` of random midpoint Latin hypercubes, to within a few per cent.
+
+    Close pairs of runs are rare and nearly independent, so their count is about Poisson, and the
+    median is the distance within which log 2 pairs are expected. One pair's squared distance is a
+    sum of m independent squared gaps. The saddlepoint approximation gives its lower tail.
+    """
+    chance = math.log(2) / math.comb(n, 2)
+    if (2 / n) ** m >= chance:  # two runs are likely to be neighbours in every column
+        return math.sqrt(m) / n
+    gaps = np.arange(1.0, n)
+    probabilities = 2 * (n - gaps) / (n * (n - 1))
+    squares = gaps**2 - 1  # less the smallest, so that no weight below underflows
+    low, high = math.log(0.01 / (n * n * math.sqrt(m))), math.log(1.0)
+    for _ in range(18):  # bisection for the logarithm of the exponential tilt
+        tilt = math.exp((low + high) / 2)
+        weights = probabilities * np.exp(-tilt * squares)
+        total = weights.sum()
+        mean = weights @ squares / total
+        variance = weights @ np.square(squares - mean) / total
+        root = math.sqrt(max(-2 * m * (math.log(total) + tilt * mean), 1e-12))
+        deviate = root + math.log(tilt * math.sqrt(m * variance) / root) / root
+        if math.erfc(deviate / math.sqrt(2)) / 2 > chance:
+            low = (low + high) / 2
+        else:
+            high = (low + high) / 2
+    return math.sqrt(m * (mean + 1)) / n
 
 
 def min_distance(levels: Levels) -> float:
@@ -191,3 +240,43 @@ def _discrepancies(levels: Levels, *, every_width: bool) -> Floats:
                     pair_sums[k] += products.sum()
         values = _single_terms(offsets) + pair_sums / n**2
     return np.where(np.isfinite(values), values, np.inf)
+
+
+def _pair_discrepancies(levels: Levels, *, every_width: bool) -> Floats:
+    # The discrepancy of two columns is made of products (1 + a)(1 + b), with a from the one column
+    # and b from the other. Over all pairs of columns, the products ab add up to half of (the
+    # square of the sum, less the sum of the squares). So one pass over the columns is enough.
+    n, m = levels.shape
+    x = np.ascontiguousarray(_doubled(levels).T)
+    reach = np.abs(x)
+    side = (x > 0).astype(np.intp)
+    reach_by_side = np.maximum(np.stack([-x, x], axis=1), 0)
+    squared_sums = np.zeros(m)
+    for start, stop in _row_blocks(n, PAIRS_A_BLOCK):
+        sums = np.zeros((stop - start, n - start))
+        terms = np.empty_like(sums)
+        for k in range(m):
+            reach_by_side[k, :, start:].take(side[k, start:stop], 0, terms, "clip")
+            sums += np.minimum(terms, reach[k, start:stop, None], out=terms)
+            if every_width or k == m - 1:  # a later row stands for two pairs of runs
+                within = sums[:, : stop - start]
+                squared_sums[k] += 2 * np.vdot(sums, sums) - np.einsum("ij,ij", within, within)
+
+    widths = np.arange(1, m + 1)
+
+    def mean_product(mean: float, mean_square: float, mean_squared_sums: Floats) -> Floats:
+        products = (mean_squared_sums - widths * mean_square) / np.maximum(widths**2 - widths, 1)
+        return 1 + 2 * mean + products
+
+    offsets = reach / (2 * n)
+    singles = offsets * (1 - offsets) / 2
+    of_runs = mean_product(
+        singles[0].mean(), np.square(singles[0]).mean(), np.square(singles.cumsum(0)).mean(1)
+    )
+    # The k-th outermost level of a side is the inner one in 2k - 1 ordered pairs of that side.
+    outermost_first = np.arange(n - 1, 0, -2) / (2 * n)
+    shares = 2 * (2 * np.arange(len(outermost_first)) + 1) / n**2
+    of_pairs = mean_product(
+        shares @ outermost_first, shares @ outermost_first**2, squared_sums / (2 * n * n) ** 2
+    )
+    return np.where(widths > 1, (13 / 12) ** 2 - 2 * of_runs + of_pairs, 0.0)

@@ -4,60 +4,50 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from olhdb import metrics
+from olhdb import flaws, metrics
 from olhdb.levels import Levels
-from olhdb.store.rows import NEARLY_ORTHOGONAL, ORTHOGONAL, SECOND_ORDER, SPREAD, Answer
+from olhdb.store.rows import NEARLY_ORTHOGONAL, ORTHOGONAL, SECOND_ORDER, SPREAD, Answer, merged
 
 Rank = tuple[float, ...]  # the lowest wins
 DIGITS = 7  # of a logarithm: designs that differ only by rounding must tie on every machine
 
+FEW_FACTORS = 8
+FAIR_DISTANCE = 0.65  # of a random design's least distance; with few factors, less ranks behind
+FULL_DISCREPANCY_UP_TO = 12  # columns; from there to flaws.NARROW the pairs take its place
+
 
 @dataclass(frozen=True)
 class Candidate:
-    """A design's measures at every width; entry m - 1 is for its first m columns."""
+    """A design that competes, with its measures."""
 
     id: str
     n: int
     m: int
     second_order_width: int
-    rho_max: list[float]
-    discrepancy: list[float]
-    min_distance: list[float]
+    by_width: flaws.MeasuresByWidth
 
     @classmethod
     def measure(cls, design_id: str, levels: Levels) -> "Candidate":
-        return cls(
-            design_id,
-            levels.shape[0],
-            levels.shape[1],
-            metrics.second_order_width(levels),
-            metrics.rho_max_by_width(levels).tolist(),
-            metrics.discrepancy_by_width(levels).tolist(),
-            metrics.min_distance_by_width(levels).tolist(),
-        )
+        n, m = levels.shape
+        second_order_width = metrics.second_order_width(levels)
+        return cls(design_id, n, m, second_order_width, flaws.MeasuresByWidth.of(levels))
 
     @property
     def orthogonal(self) -> bool:
-        return self.rho_max[-1] == 0
-
-
-def tiny_correlation(n: int) -> float:
-    """The most rho_max at which a design competes on spread alone."""
-    return 5 / math.pow(n, 1.5)
+        return self.by_width.rho_max[-1] == 0
 
 
 def best_answers(candidates: Sequence[Candidate]) -> list[Answer]:
     """For one run size, the ranges of m that each design answers."""
+    by_id = {each.id: each for each in candidates}
     found: list[Answer] = []
     for kind, m, ranks in _rankings(candidates):
-        winner = min(ranks, key=lambda design_id: (ranks[design_id], design_id))
-        if found and (found[-1].kind, found[-1].design_id) == (kind, winner):
-            found[-1] = found[-1]._replace(m_to=m)
-        else:
-            # Any column serves for one factor, so the answer for two takes that on.
-            m_from = 1 if (kind, m) == (ORTHOGONAL, 2) else m
-            found.append(Answer(candidates[0].n, kind, m_from, m, winner))
-    return found
+        winner = by_id[min(ranks, key=lambda design_id: (ranks[design_id], design_id))]
+        # Any column serves for one factor, so the answer for two takes that on.
+        for width in (1, 2) if (kind, m) == (ORTHOGONAL, 2) else (m,):
+            flaw = winner.by_width.flaw(width)
+            found.append(Answer(winner.n, kind, width, width, winner.id, flaw))
+    return merged(found)
 
 
 def improvements(candidates: Sequence[Candidate], stored: Collection[str]) -> set[str]:
@@ -97,17 +87,29 @@ def _qualifies(kind: str, candidate: Candidate, m: int, widest: int) -> bool:
     if kind == SECOND_ORDER:
         return candidate.second_order_width >= m
     if kind == ORTHOGONAL:  # the widest is a whole design, which `run_sizes` can name
-        return candidate.orthogonal if m == widest else candidate.rho_max[m - 1] == 0
+        return candidate.orthogonal if m == widest else candidate.by_width.rho_max[m - 1] == 0
     return True
 
 
 def _rank(kind: str, candidate: Candidate, m: int) -> Rank:
-    rho = candidate.rho_max[m - 1]
-    discrepancy = math.log(candidate.discrepancy[m - 1])
-    distance = math.log(candidate.min_distance[m - 1])
-    if kind in (ORTHOGONAL, SECOND_ORDER):
-        return round(discrepancy, DIGITS), -round(distance, DIGITS)
-    spread = round(discrepancy - distance / 2, DIGITS)
-    at_the_bound = kind == NEARLY_ORTHOGONAL and m == 2 and candidate.n % 4 == 2
-    correlation_counts = at_the_bound or rho > tiny_correlation(candidate.n)
-    return rho if correlation_counts else 0, spread, rho
+    """How good the first m columns are: by correlation, then by close runs, then by spread."""
+    n, measures = candidate.n, candidate.by_width
+    if m == 1:
+        return (0,)
+    exact = kind in (ORTHOGONAL, SECOND_ORDER)
+    rho, distance = measures.rho_max[m - 1], measures.min_distance[m - 1]
+    # Where no two columns are orthogonal, the default for two is the least correlated.
+    least_possible = kind == NEARLY_ORTHOGONAL and m == 2 and n % 4 == 2
+    correlation = rho if least_possible or rho > flaws.tiny_correlation(n) else 0
+
+    near_duplicates = flaws.is_near_duplicate(n, m, distance)
+    close = m <= FEW_FACTORS and distance < FAIR_DISTANCE * metrics.random_min_distance(n, m)
+
+    # The wider the design, the more the full discrepancy rewards runs near the centre.
+    wide = min(1, max(0, (m - FULL_DISCREPANCY_UP_TO) / (flaws.NARROW - FULL_DISCREPANCY_UP_TO)))
+    unevenness = wide * math.log(measures.pair_discrepancy[m - 1])
+    if wide < 1:
+        unevenness += (1 - wide) * math.log(measures.discrepancy[m - 1])
+    weight_of_distance = (1 + wide) / 4 if exact else 1 / 2
+    spread = round(unevenness - weight_of_distance * math.log(distance), DIGITS)
+    return correlation, near_duplicates, close, spread, rho

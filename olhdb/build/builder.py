@@ -58,7 +58,7 @@ def build(
     the run sizes of its finds and those that it held; and `run_sizes`, which by default are the
     standard ones unless the catalog began `fresh` or with a list of its own.
     """
-    folder = Path(out).resolve()
+    folder = Path(out).expanduser().resolve()
     asked = None if run_sizes is None else {whole_number(n, "runs", least=2) for n in run_sizes}
     for n in asked or ():
         planning.check_limits(n, None)

@@ -43,6 +43,6 @@ def rebuild(
         return
     from olhdb.build.builder import build
 
-    folder = out or default_folder()
+    folder = (out or default_folder()).expanduser()
     sizes = None if runs is None else run_sizes(runs)
     say(build(folder, run_sizes=sizes, fresh=fresh, progress=on_stderr).summary(folder))

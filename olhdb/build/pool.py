@@ -40,7 +40,10 @@ class DesignPool:
         if levels is None or ids.sha256(levels) != row.sha256:
             raise CatalogError(f"the recipe of design {row.id} no longer gives its numbers")
         confirm(levels, orthogonal=bool(row.orthogonal), second_order=bool(row.second_order))
-        self._enter(row, levels, Candidate.measure(row.id, levels))
+        candidate = Candidate.measure(row.id, levels)
+        if row.pair_discrepancy is None:  # from a catalog of format 1
+            row = row._replace(pair_discrepancy=candidate.by_width.pair_discrepancy[-1])
+        self._enter(row, levels, candidate)
         self.stored.add(row.id)
 
     def add_find(self, find: Find) -> str:
@@ -120,15 +123,16 @@ class DesignPool:
             m=m,
             orthogonal=int(measured.orthogonal),
             second_order=int(second_order),
-            rho_max=measured.rho_max[-1],
+            rho_max=measured.by_width.rho_max[-1],
             rho2=metrics.rho2(levels),
-            discrepancy=measured.discrepancy[-1],
-            min_distance=measured.min_distance[-1],
+            discrepancy=measured.by_width.discrepancy[-1],
+            min_distance=measured.by_width.min_distance[-1],
             family=family,
             searched=int(searched),
             method=step.method,
             recipe=str(step),
             sha256=digest,
+            pair_discrepancy=measured.by_width.pair_discrepancy[-1],
         )
         self._enter(row, levels, measured)
         return design_id

@@ -8,6 +8,7 @@ import typer
 from olhdb.catalog import Catalog
 from olhdb.cli.shared import CatalogOption
 from olhdb.console import say
+from olhdb.progress import on_stderr
 
 
 def verify(
@@ -31,7 +32,7 @@ def migrate(
     from olhdb.store import migration
 
     path = Catalog(folder).path
-    before, after = migration.migrate(path)
+    before, after = migration.migrate(path, on_stderr)
     if before == after:
         say(f"{path} already has format {after}, the latest")
     else:

@@ -4,9 +4,11 @@ from typing import Any
 
 from olhdb.lookup.request import BadRequest, whole_number
 from olhdb.store.index import Index
-from olhdb.store.rows import METRICS
 
-COLUMNS = ("id", "n", "m", "orthogonal", "second_order", *METRICS, "family", "method")
+COLUMNS = (  # a new one goes last, for programs that count the columns
+    *("id", "n", "m", "orthogonal", "second_order", "rho_max", "rho2", "discrepancy"),
+    *("min_distance", "family", "method", "pair_discrepancy"),
+)
 Bounds = int | tuple[int | None, int | None] | None
 _LARGEST = 2**62  # SQLite binds no integer past 64 bits
 

@@ -64,7 +64,7 @@ def _stored(index: Index, row: DesignRow) -> Loaded:
     if name is None:
         raise index.damaged(f"{row.id!r} is no id")
     known = {key: getattr(row, key) for key in ("orthogonal", "second_order", *METRICS)}
-    return Loaded(name, levels, known)
+    return Loaded(name, levels, {key: value for key, value in known.items() if value is not None})
 
 
 def _assembled(chooser: Chooser, plan_id: str, plan: "Plan") -> Loaded:

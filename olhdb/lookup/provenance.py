@@ -40,7 +40,7 @@ def describe(design: Design) -> str:
     """The summary, the metrics, the recipe, and what to cite."""
     names = ["orthogonal", "second_order", "rho_max", "rho2"]
     if design.n**2 * design.m <= 20 * CHEAP_TO_MEASURE:
-        names += ["discrepancy", "min_distance"]
+        names += ["discrepancy", "pair_discrepancy", "min_distance"]
     values = {name: getattr(design, name) for name in names}
     measures = [
         f"  {name:<13} {('yes' if value else 'no') if isinstance(value, bool) else f'{value:.6g}'}"

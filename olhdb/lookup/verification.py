@@ -8,6 +8,7 @@ from itertools import groupby
 from olhdb import metrics
 from olhdb.errors import CatalogError, OlhdbError
 from olhdb.files import file_sha256
+from olhdb.flaws import MeasuresByWidth
 from olhdb.levels import Levels, is_latin
 from olhdb.progress import Progress
 from olhdb.store.index import Index
@@ -81,7 +82,7 @@ def _design_problems(index: Index, rebuild: bool, progress: Progress) -> Iterato
         for row in group:
             try:
                 levels = file.levels(row)
-                faults = list(_false_claims(row, levels, answers[row.id]))
+                faults = list(_false_claims(index, row, levels, answers[row.id]))
                 faults += _recipe_faults(index, row, levels, ingredients[row.id], rebuild)
             except OlhdbError as error:
                 faults = [str(error).replace(REPAIR, "").rstrip(". ")]
@@ -107,22 +108,35 @@ def _run_size_problems(
                 yield f"design {answer.design_id}: it answers requests, but is not in {INDEX}."
 
 
-def _false_claims(row: DesignRow, levels: Levels, answers: list[Answer]) -> Iterator[str]:
+def _false_claims(
+    index: Index, row: DesignRow, levels: Levels, answers: list[Answer]
+) -> Iterator[str]:
     if not is_latin(levels):
         yield "it is not a Latin hypercube"
         return
-    rho = metrics.rho_max_by_width(levels)
-    widths = {ORTHOGONAL: int((rho == 0).sum()), SECOND_ORDER: metrics.second_order_width(levels)}
+    measures = MeasuresByWidth.of(levels)
+    widths = {
+        ORTHOGONAL: measures.rho_max.count(0),
+        SECOND_ORDER: metrics.second_order_width(levels),
+    }
     for flag, width in widths.items():
         if getattr(row, flag) != (width == row.m):
             yield f"the index has {flag} = {getattr(row, flag)}, but the numbers disagree"
     for name in METRICS:
-        claimed, measured = getattr(row, name), getattr(metrics, name)(levels)
+        claimed = getattr(row, name)
+        if claimed is None and index.format_version == 1 and name == "pair_discrepancy":
+            continue
+        measured = metrics.rho2(levels) if name == "rho2" else getattr(measures, name)[-1]
         if not (isinstance(claimed, float) and math.isclose(claimed, measured, **ROUNDING)):
             yield f"the index has {name} = {claimed}, but the numbers give {measured}"
     for answer in answers:
         if answer.n != row.n or answer.m_to > widths.get(answer.kind, row.m):
             yield f"it cannot answer {answer.kind} requests for {answer.n} x {answer.m_to}"
+        elif index.format_version > 1:
+            for m in range(answer.m_from, answer.m_to + 1):
+                if (flaw := measures.flaw(m)) != answer.flaw:
+                    yield f"the index has the flaw {answer.flaw} at {m} columns, but it is {flaw}"
+                    break
 
 
 def _recipe_faults(

@@ -1,16 +1,19 @@
 """A whole catalog in memory: what the builder reads and the writer writes."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from olhdb.errors import CatalogError
+from olhdb.errors import CatalogError, NoSuchDesign
+from olhdb.flaws import MeasuresByWidth
 from olhdb.levels import Levels
+from olhdb.progress import Progress, silently
 from olhdb.store.index import open_index
 from olhdb.store.parquet import DesignFile
-from olhdb.store.rows import Answer, DesignRow, RunSize
+from olhdb.store.rows import Answer, DesignRow, RunSize, merged
 
 
 @dataclass
@@ -84,3 +87,44 @@ def read_contents(
             if levels is not None:
                 contents.levels[row.id] = compact(levels)
     return contents
+
+
+def read_cut(folder: Path, run_sizes: tuple[int, int] | None = None) -> Contents:
+    """A catalog in the present format, whole or cut to the run sizes low..high.
+
+    A cut catalog serves that range alone. It keeps the ingredients of its designs whatever their
+    size, but those outside the range are reached only by id.
+    """
+    if run_sizes is None:
+        return measure_missing(read_contents(folder))
+    with open_index(folder) as index:
+        least, most = index.cut_to or run_sizes
+    low, high = max(least, run_sizes[0]), min(most, run_sizes[1])
+    contents = read_contents(folder, lambda n: low <= n <= high)
+    if not contents.run_sizes:
+        raise NoSuchDesign(
+            f"the catalog stores no design with {run_sizes[0]} to {run_sizes[1]} runs; "
+            "`olhdb list` shows what it holds"
+        )
+    contents.meta["cut_to"] = f"{low}-{high}"
+    return measure_missing(contents)
+
+
+def measure_missing(contents: Contents, progress: Progress = silently) -> Contents:
+    """Fill in what format 1 did not record. Every request keeps the design that it had."""
+    unjudged: dict[str, list[Answer]] = defaultdict(list)
+    for answer in contents.answers:
+        if answer.flaw is None:
+            unjudged[answer.design_id].append(answer)
+    designs, answers = [], [answer for answer in contents.answers if answer.flaw is not None]
+    for row in progress(contents.designs, "Measuring"):
+        if row.pair_discrepancy is None or row.id in unjudged:
+            measures = MeasuresByWidth.of(contents.levels[row.id])
+            row = row._replace(pair_discrepancy=measures.pair_discrepancy[-1])
+            answers += merged(
+                answer._replace(m_from=m, m_to=m, flaw=measures.flaw(m))
+                for answer in unjudged[row.id]
+                for m in range(answer.m_from, answer.m_to + 1)
+            )
+        designs.append(row)
+    return replace(contents, designs=designs, answers=sorted(answers))

@@ -10,21 +10,38 @@ from olhdb.errors import CatalogError
 from olhdb.store.layout import INDEX, REPAIR
 from olhdb.store.rows import Answer, DesignRow, RunSize, StoredRecipe
 
-FORMAT_VERSION = 1  # also the number of the last revision in migrations/
+FORMAT_VERSION = 2  # also the number of the last revision in migrations/
 MAX_STEPS = 50_000_000  # far beyond any query here: stops one that a damaged index sends in circles
-_DESIGN_COLUMNS = ", ".join(DesignRow._fields)
+_ADDED_IN_FORMAT = {"pair_discrepancy": 2, "flaw": 2}  # older formats read as NULL there
+_NOT_DAMAGE = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_NOLFS,
+    sqlite3.SQLITE_PERM,
+}
 
 
-def read_only_uri(path: Path) -> str:
-    """A URI that opens `path` read-only whatever characters it holds."""
+def file_uri(path: Path) -> str:
+    """SQLite's name for a file, whatever characters its path holds."""
     uri = path.absolute().as_uri()
     if not uri.startswith("file:///"):  # a Windows share: SQLite takes no host name
         uri = "file:////" + uri.removeprefix("file://")
-    return f"{uri}?mode=ro"
+    return uri
+
+
+def read_only_uri(path: Path) -> str:
+    """A URI that opens an index read-only, and takes no lock.
+
+    An index is only ever replaced whole, never changed in place, so it needs none. Many clusters'
+    file systems have none to give.
+    """
+    return f"{file_uri(path)}?mode=ro&immutable=1"
 
 
 @contextmanager
-def open_index(folder: Path, *, any_older_format: bool = False) -> Iterator["Index"]:
+def open_index(folder: Path) -> Iterator["Index"]:
     """One consistent view of a catalog's index, even if a build replaces it meanwhile.
 
     Each lookup opens its own, so that no connection crosses a thread or a fork, or keeps a
@@ -43,7 +60,7 @@ def open_index(folder: Path, *, any_older_format: bool = False) -> Iterator["Ind
     with closing(connection):
         connection.set_progress_handler(lambda: True, MAX_STEPS)
         index = Index(folder, connection)
-        index.require_format(any_older_format)
+        index.require_format()
         yield index
 
 
@@ -72,22 +89,23 @@ class Index:
         low, _, high = str(self.meta["cut_to"]).partition("-")
         return self._whole_number(low, "cut_to"), self._whole_number(high, "cut_to")
 
-    def require_format(self, any_older_format: bool) -> None:
-        found = f"{self.folder / INDEX} has format {self.format_version}"
+    def require_format(self) -> None:
+        """Refuse a newer format. Every older one is read as it is."""
         if self.format_version > FORMAT_VERSION:
             raise CatalogError(
-                f"{found}, newer than this olhdb reads (format {FORMAT_VERSION}). Upgrade olhdb."
-            )
-        if self.format_version < FORMAT_VERSION and not any_older_format:
-            raise CatalogError(
-                f"{found}, older than this olhdb reads (format {FORMAT_VERSION}). "
-                f'Upgrade it with `olhdb migrate "{self.folder}"`.'
+                f"{self.folder / INDEX} has format {self.format_version}, newer than this olhdb "
+                f"reads (format {FORMAT_VERSION}). Upgrade olhdb."
             )
 
     def query(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
         try:
             return self._connection.execute(statement, parameters).fetchall()
         except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
+                raise CatalogError(
+                    f"cannot read {self.folder / INDEX}: {error}. Check the disk and its "
+                    "permissions, or copy the catalog to a local folder."
+                ) from error
             raise self.damaged(str(error)) from error
 
     def damaged(self, detail: str) -> CatalogError:
@@ -116,7 +134,9 @@ class Index:
     def unchecked_designs(
         self, condition: str = "true", parameters: Sequence[Any] = ()
     ) -> list[tuple[DesignRow, int]]:
-        statement = f"select {_DESIGN_COLUMNS}, checksum from designs where {condition}"
+        statement = (
+            f"select {self._columns(DesignRow._fields)}, checksum from designs where {condition}"
+        )
         found = self.query(f"{statement} order by n, m, id", parameters)
         return [(DesignRow(*values), checksum) for *values, checksum in found]
 
@@ -147,7 +167,7 @@ class Index:
         return dict(self.query("select method, citation from sources"))
 
     def _read_run_size(self, n: int) -> tuple[RunSize | None, list[Answer]]:
-        found = self.query(f"select {', '.join(Answer._fields)} from answers where n = ?", [n])
+        found = self.query(f"select {self._columns(Answer._fields)} from answers where n = ?", [n])
         answers = [Answer(*values) for values in found]
         columns = ", ".join(RunSize._fields)
         found = self.query(f"select {columns}, checksum from run_sizes where n = ?", [n])
@@ -161,6 +181,10 @@ class Index:
             except TypeError:
                 break
         raise self.damaged(f"the answers for {n} runs fail their checksum")
+
+    def _columns(self, names: Sequence[str]) -> str:
+        held = self.format_version
+        return ", ".join("null" if _ADDED_IN_FORMAT.get(name, 0) > held else name for name in names)
 
     def _whole_number(self, value: object, name: str) -> int:
         text = str(value)

@@ -2,6 +2,9 @@
 
 This is a record lock rather than flock: the system frees it when its process dies, even if forked
 search workers live on. The lock file goes with it, so a finished build leaves nothing behind.
+
+Where the file system has no locks, as on many clusters, a folder that only one process can create
+stands in for the lock. A killed writer leaves that folder behind.
 """
 
 import errno
@@ -31,6 +34,10 @@ def locked(folder: str | os.PathLike[str]) -> Iterator[None]:
         raise _busy(path)
     try:
         descriptor = _acquire(path)
+        if descriptor is None:
+            with _marked(path):
+                yield
+            return
         try:
             yield
         finally:
@@ -39,7 +46,22 @@ def locked(folder: str | os.PathLike[str]) -> Iterator[None]:
         del _holders[key]
 
 
-def _acquire(path: Path) -> int:
+@contextmanager
+def _marked(path: Path) -> Iterator[None]:
+    path.unlink(missing_ok=True)
+    mark = path.with_name(f"{LOCK}-held")
+    try:
+        mark.mkdir()
+    except FileExistsError:
+        raise CatalogError(f"{_busy(path)} If none is running, remove the folder {mark}.") from None
+    try:
+        yield
+    finally:
+        mark.rmdir()
+
+
+def _acquire(path: Path) -> int | None:
+    """The descriptor of the locked file; None if the file system has no locks."""
     while True:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -54,6 +76,8 @@ def _acquire(path: Path) -> int:
             os.close(descriptor)
             if error.errno in (errno.EACCES, errno.EAGAIN):
                 raise _busy(path) from None
+            if error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+                return None
             raise
         with suppress(FileNotFoundError):
             if os.path.samestat(os.fstat(descriptor), path.stat()):

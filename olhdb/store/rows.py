@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 # The kinds of request that the table `answers` serves.
@@ -11,7 +11,7 @@ NEARLY_ORTHOGONAL = "nearly_orthogonal"
 SPREAD = "spread"
 SECOND_ORDER = "second_order"
 
-METRICS = ("rho_max", "rho2", "discrepancy", "min_distance")
+METRICS = ("rho_max", "rho2", "discrepancy", "min_distance", "pair_discrepancy")
 
 
 class StoredRecipe(NamedTuple):
@@ -57,7 +57,10 @@ class StoredRecipe(NamedTuple):
 
 
 class DesignRow(NamedTuple):
-    """A row of `designs`. The writer fills in `file` and `file_row`."""
+    """A row of `designs`. The writer fills in `file` and `file_row`.
+
+    `pair_discrepancy` is None in a catalog of format 1.
+    """
 
     id: str
     n: int
@@ -75,6 +78,7 @@ class DesignRow(NamedTuple):
     sha256: str
     file: str = ""
     file_row: int = 0
+    pair_discrepancy: float | None = None
 
     @property
     def step(self) -> StoredRecipe:
@@ -83,17 +87,32 @@ class DesignRow(NamedTuple):
     @property
     def checksum(self) -> int:
         """A CRC of the row, less its place in a file: the numbers' own hash guards that."""
-        return _crc(self[:-2])
+        return _crc(_present([*self[: self._fields.index("file")], self.pair_discrepancy]))
 
 
 class Answer(NamedTuple):
-    """Requests of this kind for m_from..m_to factors get the first columns of this design."""
+    """Requests of this kind for m_from..m_to factors get the first columns of this design.
+
+    `flaw` is what is wrong with all of those cuts (see `olhdb.flaws`); None in format 1.
+    """
 
     n: int
     kind: str
     m_from: int
     m_to: int
     design_id: str
+    flaw: str | None = None
+
+
+def merged(answers: Iterable[Answer]) -> list[Answer]:
+    """The same answers, with neighbouring ranges of widths joined where nothing else differs."""
+    joined: list[Answer] = []
+    for answer in answers:
+        if joined and joined[-1]._replace(m_from=joined[-1].m_to + 1, m_to=answer.m_to) == answer:
+            joined[-1] = joined[-1]._replace(m_to=answer.m_to)
+        else:
+            joined.append(answer)
+    return joined
 
 
 class RunSize(NamedTuple):
@@ -107,7 +126,12 @@ class RunSize(NamedTuple):
 
     def checksum(self, answers: Iterable[Answer]) -> int:
         """A CRC of this row and all its answers, so that a lost answer is noticed too."""
-        return _crc([self, *sorted(answers)])
+        return _crc([self, *map(_present, sorted(answers))])
+
+
+def _present(values: Sequence[Any]) -> Sequence[Any]:
+    """A row without its last column if that is empty, which is how format 1 wrote it."""
+    return values[:-1] if values[-1] is None else values
 
 
 def _compact(data: Any) -> str:

@@ -50,6 +50,7 @@ designs = sa.Table(
     sa.Column("file_row", sa.Integer, nullable=False),
     sa.Column("sha256", sa.Text, nullable=False),
     sa.Column("checksum", sa.Integer, nullable=False),
+    sa.Column("pair_discrepancy", sa.REAL),
     sa.CheckConstraint("m between 1 and n - 1", name="size"),
     sa.Index(None, "n", "m"),
 )
@@ -83,6 +84,7 @@ answers = sa.Table(
     sa.Column("m_from", sa.Integer, primary_key=True),
     sa.Column("m_to", sa.Integer, nullable=False),
     sa.Column("design_id", sa.Text, sa.ForeignKey("designs.id"), nullable=False),
+    sa.Column("flaw", sa.Text),
     sa.CheckConstraint("m_from between 1 and m_to", name="range"),
     sqlite_with_rowid=False,
 )

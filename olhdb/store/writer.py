@@ -6,23 +6,22 @@ and only after that do the files go that it no longer names.
 
 import re
 import sqlite3
-from collections import defaultdict
 from contextlib import closing, suppress
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from olhdb.errors import CatalogError, NoSuchDesign
+from olhdb.errors import CatalogError
 from olhdb.files import PARTIAL, file_sha256, partial_path, write_if_changed
 from olhdb.progress import Progress, silently
 from olhdb.store import parquet, schema
-from olhdb.store.contents import Contents, read_contents
-from olhdb.store.index import open_index, read_only_uri
+from olhdb.store.contents import Contents, read_cut
+from olhdb.store.index import read_only_uri
 from olhdb.store.layout import DESIGNS, INDEX
 from olhdb.store.lock import locked
 from olhdb.store.manifest import publish, read_manifest, was_published
-from olhdb.store.migration import writing_index
-from olhdb.store.rows import Answer, DesignRow
+from olhdb.store.migration import write_rows, writing_index
+from olhdb.store.rows import DesignRow
 
 _OUR_FILE = re.compile(r"n[0-9]{4,}-[0-9a-f]{8}\.parquet")
 
@@ -35,7 +34,8 @@ def write_catalog(folder: Path, contents: Contents, progress: Progress = silentl
         new_index = partial_path(folder / INDEX)
         new_index.unlink(missing_ok=True)
         try:
-            _write_index(new_index, contents)
+            with writing_index(new_index) as connection:
+                write_rows(connection, contents)
             changed = _tables(new_index) != _tables(folder / INDEX)
             publish(folder, hashes, new_index if changed else None)
         finally:
@@ -45,23 +45,8 @@ def write_catalog(folder: Path, contents: Contents, progress: Progress = silentl
 
 
 def copy_catalog(source: Path, target: Path, run_sizes: tuple[int, int] | None = None) -> Contents:
-    """Write a catalog of the run sizes low..high and their ancestors, checking every hash.
-
-    The cut catalog serves that range alone; ancestors outside it are reached only by id.
-    """
-    if run_sizes is None:
-        contents = read_contents(source)
-    else:
-        with open_index(source) as index:
-            least, most = index.cut_to or run_sizes
-        low, high = max(least, run_sizes[0]), min(most, run_sizes[1])
-        contents = read_contents(source, lambda n: low <= n <= high)
-        if not contents.run_sizes:
-            raise NoSuchDesign(
-                f"the catalog stores no design with {run_sizes[0]} to {run_sizes[1]} runs; "
-                "`olhdb list` shows what it holds"
-            )
-        contents.meta["cut_to"] = f"{low}-{high}"
+    """Write a copy of a catalog, whole or cut to the run sizes low..high, checking every hash."""
+    contents = read_cut(source, run_sizes)
     write_catalog(target, contents)
     return contents
 
@@ -101,38 +86,6 @@ def _spare_orphans(folder: Path, to_be_removed: set[str]) -> None:
                 f"{folder / INDEX} is missing, and a build would delete {orphans[0]}. "
                 "Restore the index, or build in an empty folder."
             )
-
-
-def _write_index(path: Path, contents: Contents) -> None:
-    answers: dict[int, list[Answer]] = defaultdict(list)
-    for answer in contents.answers:
-        answers[answer.n].append(answer)
-    tables: dict[Any, list[dict[str, Any]]] = {
-        schema.meta: [
-            {"key": key, "value": value}
-            for key, value in sorted(contents.meta.items())
-            if key != "format_version"  # the revisions write it
-        ],
-        schema.sources: [
-            {"method": method, "citation": citation}
-            for method, citation in sorted(contents.sources.items())
-        ],
-        schema.designs: [{**row._asdict(), "checksum": row.checksum} for row in contents.designs],
-        schema.ingredients: [
-            {"design_id": row.id, "role": role, "ingredient_id": ingredient_id}
-            for row in contents.designs
-            for role, ingredient_id in row.step.ingredients.items()
-        ],
-        schema.run_sizes: [
-            {**row._asdict(), "checksum": row.checksum(answers[row.n])}
-            for row in sorted(contents.run_sizes)
-        ],
-        schema.answers: [answer._asdict() for answer in sorted(contents.answers)],
-    }
-    with writing_index(path) as connection:
-        for table, rows in tables.items():
-            if rows:
-                connection.execute(table.insert(), rows)
 
 
 def _tables(path: Path) -> list[list[Any]] | None:

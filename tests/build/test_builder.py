@@ -175,3 +175,11 @@ def test_a_cut_catalog_is_not_built_on(small_catalog, tmp_path):
 def test_the_command(tmp_path, options, status, says):
     result = CliRunner().invoke(app, ["--out", str(tmp_path), *options.split()])
     assert result.exit_code == status and says in result.stderr
+
+
+def test_a_tilde_in_the_folder_means_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    assert CliRunner().invoke(app, ["--out=~/mine", "--fresh", "--runs", "4"]).exit_code == 0
+    assert Catalog(tmp_path / "home/mine").get(4).m == 2 and not (tmp_path / "~").exists()

@@ -131,3 +131,22 @@ def test_the_checker_imports_nothing_that_it_checks():
     with open(checker.__file__) as source:
         ours = [line for line in source if line.startswith(("from olhdb", "import olhdb"))]
     assert ours == ["from olhdb.errors import ConstructionError\n"]
+
+
+@pytest.mark.parametrize(("n", "m"), [(2, 2), (7, 3), (8, 5), (201, 4)])
+def test_the_pair_discrepancy_is_the_mean_of_scipys_over_pairs_of_columns(n, m):
+    levels = np.argsort(np.random.default_rng(n).random((n, m)), axis=0) + 1
+    unit = (levels - 0.5) / n
+    expected = [0] + [
+        np.mean([qmc.discrepancy(unit[:, pair]) for pair in combinations(range(width), 2)])
+        for width in range(2, m + 1)
+    ]
+    assert metrics.pair_discrepancy_by_width(levels) == pytest.approx(expected, rel=1e-8)
+    assert metrics.pair_discrepancy(levels) == pytest.approx(expected[-1], rel=1e-8)
+
+
+@pytest.mark.parametrize(("n", "m"), [(5, 4), (20, 2), (20, 6), (63, 3), (100, 45), (300, 12)])
+def test_the_least_distance_of_a_random_design_is_the_median_of_scipys(n, m):
+    draws = (qmc.LatinHypercube(m, scramble=False, seed=seed).random(n) for seed in range(151))
+    median = np.median([pdist(draw).min() for draw in draws])
+    assert metrics.random_min_distance(n, m) == pytest.approx(median, rel=0.12 if m < 5 else 0.06)

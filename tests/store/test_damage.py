@@ -119,6 +119,8 @@ def test_identity_rests_on_the_numbers_not_on_the_bytes(catalog_copy):
         "update designs set orthogonal = 1 - orthogonal where n = 16",
         "update designs set rho_max = x'00' where n = 16",
         "update answers set m_to = m_to + 1 where n = 16",
+        "update designs set pair_discrepancy = null where n = 16",
+        "update answers set flaw = 'correlated' where n = 16",
         "delete from answers where n = 16 and kind = 'orthogonal'",
         "delete from run_sizes where n = 16",
         "delete from designs where n = 16",
@@ -175,6 +177,8 @@ def test_nor_can_a_link_or_a_line_of_the_manifest(catalog_copy):
         ("rho2 = 0.0", "rho2"),
         ("discrepancy = discrepancy * 1.000001", "discrepancy"),
         ("min_distance = 9.0", "min_distance"),
+        ("pair_discrepancy = pair_discrepancy * 1.000001", "pair_discrepancy"),
+        ("pair_discrepancy = null", "pair_discrepancy"),
     ],
 )
 def test_verify_measures_every_claim(catalog_copy, edit_index, change, says):

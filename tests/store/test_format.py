@@ -1,10 +1,13 @@
 """The format: other readers, the schema, versions and migration."""
 
+import errno
 import hashlib
 import os
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
 import duckdb
@@ -16,9 +19,11 @@ from alembic.migration import MigrationContext
 from typer.testing import CliRunner
 
 from olhdb import Catalog, CatalogError
+from olhdb.build.builder import build
 from olhdb.cli.app import app
 from olhdb.store import ids, index, layout, migration, parquet, schema
 from olhdb.store.rows import DesignRow
+from olhdb.store.writer import copy_catalog
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 NEXT_REVISION = """
@@ -90,7 +95,9 @@ def test_a_windows_share_has_no_host_in_its_uri():
         def absolute(self):
             return self
 
-    assert index.read_only_uri(Share("//lab/a b/x#")) == "file:////lab/a%20b/x%23?mode=ro"
+    assert (
+        index.read_only_uri(Share("//lab/a b/x#")) == "file:////lab/a%20b/x%23?mode=ro&immutable=1"
+    )
 
 
 def test_a_newer_format_is_refused_everywhere(catalog_copy, edit_index):
@@ -106,8 +113,7 @@ def test_an_older_format_is_migrated_on_request_only(catalog_copy, later_release
     design, path = Catalog(catalog_copy).get(16), catalog_copy / "index.sqlite"
     before = path.read_bytes()
     later_release()
-    with pytest.raises(CatalogError, match="olhdb migrate"):
-        Catalog(catalog_copy).get(16)
+    assert Catalog(catalog_copy).get(16) == design
     assert path.read_bytes() == before
     assert "went from format" in CliRunner().invoke(app, ["migrate", str(catalog_copy)]).stderr
     assert "already" in CliRunner().invoke(app, ["migrate", str(catalog_copy)]).stderr
@@ -124,12 +130,78 @@ def test_a_failed_migration_changes_nothing(catalog_copy, later_release):
     assert {path: path.read_bytes() for path in catalog_copy.iterdir() if path.is_file()} == before
 
 
-def test_a_catalog_of_format_1_still_opens_with_the_same_numbers(tmp_path):
-    folder = shutil.copytree(FIXTURES / "catalog_format_1", tmp_path / "old")
-    migration.migrate(folder)
-    catalog = Catalog(folder)
+@pytest.fixture
+def format_1(tmp_path):
+    return shutil.copytree(FIXTURES / "catalog_format_1", tmp_path / "old")
+
+
+@pytest.mark.parametrize("migrated", [False, True])
+def test_a_catalog_of_format_1_opens_with_the_same_numbers(format_1, migrated):
+    before = {path: path.read_bytes() for path in format_1.rglob("*") if path.is_file()}
+    if migrated:
+        assert migration.migrate(format_1) == (1, 2)
+    catalog = Catalog(format_1)
     assert catalog.verify(rebuild=True)
-    assert sorted(os.listdir(folder)) == ["SHA256SUMS", "designs", "index.sqlite"]
+    assert catalog.format_version == 1 + migrated
     for line in (FIXTURES / "catalog_format_1_ids").read_text().splitlines():
         design_id, digest = line.split()
         assert ids.sha256(catalog.by_id(design_id).levels) == digest
+    assert catalog.get(16, 5).pair_discrepancy > 0 and "pair_disc" in catalog.show(
+        catalog.get(9).id
+    )
+    assert catalog.list_designs().pair_discrepancy.notna().all() == migrated
+    assert sorted(os.listdir(format_1)) == ["SHA256SUMS", "designs", "index.sqlite"]
+    changed = {path.name for path, content in before.items() if path.read_bytes() != content}
+    assert changed == ({"SHA256SUMS", "index.sqlite"} if migrated else set())
+
+
+def test_a_migration_keeps_every_answer_and_the_data_version(format_1):
+    def answers():
+        rows = Catalog(format_1).sql("select n, kind, m_from, m_to, design_id from answers").values
+        return {
+            (n, kind, m): each for n, kind, low, high, each in rows for m in range(low, high + 1)
+        }
+
+    before = answers(), Catalog(format_1).data_version
+    migration.migrate(format_1)
+    assert (answers(), Catalog(format_1).data_version) == before
+
+
+def test_a_catalog_of_format_1_can_be_copied_and_built_on(format_1, tmp_path):
+    copy_catalog(format_1, tmp_path / "copy", (8, 16))
+    build(format_1)
+    for folder in (tmp_path / "copy", format_1):
+        assert Catalog(folder).format_version == 2 and Catalog(folder).verify()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="imitates a POSIX error")
+def test_a_file_system_without_locks(format_1, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.lockf", refuse)
+    (format_1 / ".lock-held").mkdir()
+    with pytest.raises(CatalogError, match=r"another builder.*remove the folder"):
+        migration.migrate(format_1)
+    (format_1 / ".lock-held").rmdir()
+    assert migration.migrate(format_1) == (1, 2)
+    assert sorted(os.listdir(format_1)) == ["SHA256SUMS", "designs", "index.sqlite"]
+
+
+def test_a_lookup_takes_no_lock_on_the_index(catalog_copy):
+    with closing(sqlite3.connect(catalog_copy / "index.sqlite", isolation_level=None)) as other:
+        other.execute("begin exclusive")  # now any request for a lock fails
+        assert Catalog(catalog_copy).get(16).m == 12
+
+
+def test_a_failing_disk_is_not_called_damage(catalog_copy, monkeypatch):
+    class Failing(sqlite3.Connection):
+        def execute(self, *_):
+            error = sqlite3.OperationalError("disk I/O error")
+            error.sqlite_errorcode = sqlite3.SQLITE_IOERR_READ
+            raise error
+
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Failing))
+    with pytest.raises(CatalogError, match=r"cannot read .*disk I/O error") as caught:
+        Catalog(catalog_copy).get(16)
+    assert "damaged" not in str(caught.value)
