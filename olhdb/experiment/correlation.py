@@ -35,3 +35,12 @@ def worst_pair(matrix: Floats) -> tuple[int, int]:
     """The two columns with the largest absolute correlation, in a matrix with a zero diagonal."""
     first, second = sorted(divmod(int(np.abs(matrix).argmax()), len(matrix)))
     return first, second
+
+
+def average_ranks(values: Floats) -> Floats:
+    """Each column's ranks 1..n; equal values share the mean of theirs."""
+    ranks = np.empty(values.shape)
+    for k, column in enumerate(values.T):
+        _, places, counts = np.unique(column, return_inverse=True, return_counts=True)
+        ranks[:, k] = (np.cumsum(counts) - (counts - 1) / 2)[places]
+    return ranks

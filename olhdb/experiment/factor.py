@@ -5,15 +5,17 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from olhdb.errors import FactorError
+from olhdb.experiment import distributions
 
 TYPES = ("real", "int", "categorical")
-DISTRIBUTIONS = ("uniform", "normal", "lognormal", "triangular")
+DISTRIBUTIONS = ("uniform", "loguniform", "truncnormal", *distributions.PARAMETER_SETS)
 LARGEST_INTEGER = 10**15  # a spreadsheet keeps 15 digits
 DECIMALS = range(-15, 31)
 
@@ -25,8 +27,8 @@ class Factor:
     Parameters
     ----------
     low, high : float, optional
-        The ends of the range. They truncate a normal or lognormal distribution. Equal ends make
-        a constant, which uses no column of the design.
+        The ends of the range. They truncate a distribution that has no ends of its own. Equal
+        ends make a constant, which uses no column of the design.
     log : bool, default False
         Space the values evenly in their logarithm.
     decimals : int, optional
@@ -37,13 +39,26 @@ class Factor:
     values : sequence, optional
         Labels or numbers to use equally often, in place of a range.
     distribution : str or object, optional
-        "uniform", "normal", "lognormal", "triangular", or any object with a method `ppf`.
+        "uniform", "loguniform", "normal", "truncnormal", "lognormal", "triangular", "pert",
+        "beta", "gamma", "weibull", "exponential" or "gumbel"; or any object with a method `ppf`
+        or `icdf`. PERT, beta and gamma need SciPy.
     mean, sd : float, optional
         The mean and standard deviation of a normal factor, or of a lognormal one's logarithm.
+        They may also describe a beta, gamma or Gumbel factor, and `mean` an exponential one.
     mode : float, optional
-        The peak of a triangular factor. The default is midway.
+        The peak of a PERT or triangular factor. For the latter, the default is midway.
     unit : str, optional
         Text for the run sheet's record.
+    step : float, optional
+        Use only `low`, `low + step`, ... up to `high`, equally often. With a log scale or a
+        distribution, the values are rounded to these.
+    weights : sequence of float, optional
+        How often to use each of `values`, in proportion.
+    shape, scale, location : float, optional
+        The parameters of a gamma or Weibull factor. An exponential or Gumbel one has no `shape`.
+        `location` is 0 by default, but a Gumbel factor must give it.
+    alpha, beta : float, optional
+        The shape parameters of a beta factor, which lies between `low` and `high`.
 
     Raises
     ------
@@ -55,10 +70,13 @@ class Factor:
     >>> import olhdb
     >>> factors = {
     ...     "rate": olhdb.Factor(1e-5, 1e-1, log=True),
-    ...     "load": olhdb.Factor(distribution="normal", mean=10, sd=2),
+    ...     "gap": olhdb.Factor(0.1, 0.5, step=0.1),
     ... }
-    >>> sorted(olhdb.get(5, 2).scale(factors)["rate"])
+    >>> runs = olhdb.get(5, 2).scale(factors)
+    >>> sorted(runs["rate"])
     [1e-05, 0.0001, 0.001, 0.01, 0.1]
+    >>> sorted(runs["gap"])
+    [0.1, 0.2, 0.3, 0.4, 0.5]
     """
 
     low: float | None = None
@@ -73,9 +91,20 @@ class Factor:
     sd: float | None = None
     mode: float | None = None
     unit: str = ""
+    step: float | None = None
+    weights: Sequence[float] | None = None
+    shape: float | None = None
+    scale: float | None = None
+    location: float | None = None
+    alpha: float | None = None
+    beta: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("low", "high", "mean", "sd", "mode", "decimals"):
+        if isinstance(self.scale, str):
+            raise FactorError(
+                f"scale must be a number, not {self.scale!r}; for a log scale, give log=True"
+            )
+        for name in ("low", "high", "decimals", "step", *distributions.PARAMETERS):
             if getattr(self, name) is not None:
                 self._set(name, _number(getattr(self, name), name))
         if not isinstance(self.log, bool | np.bool_):
@@ -91,6 +120,8 @@ class Factor:
             self._check_values()
         else:
             self._check_bounds()
+        self._check_step()
+        self._check_weights()
 
     @property
     def constant(self) -> bool:
@@ -120,34 +151,69 @@ class Factor:
 
     def _check_distribution(self) -> None:
         kind = self.distribution
-        if isinstance(kind, str) and kind == "uniform":
-            kind = None
-            self._set("distribution", None)
-        named = isinstance(kind, str) and kind in DISTRIBUTIONS
-        if kind is not None and not named and not callable(getattr(kind, "ppf", None)):
+        name = kind if isinstance(kind, str) else None
+        if not (kind is None or name in DISTRIBUTIONS or distributions.quantile_function(kind)):
             raise FactorError(f"unknown distribution {kind!r}; use {', '.join(DISTRIBUTIONS)}")
+        # Three of the names say what other arguments can say, and are stored as those.
+        if name in ("uniform", "loguniform"):
+            self._set("log", self.log or name == "loguniform")
+            kind = name = None
+        elif name == "truncnormal":
+            if self.low is None and self.high is None:
+                raise FactorError("a truncnormal factor needs low, high or both")
+            kind = name = "normal"
+        self._set("distribution", kind)
         if kind is not None and self.log:
             raise FactorError("give a log scale or a distribution, not both")
-        if kind in ("normal", "lognormal"):
-            if self.mean is None or self.sd is None:
-                raise FactorError(f"a {kind} factor needs mean and sd")
-            if self.sd <= 0:
-                raise FactorError(f"sd must be above 0, not {self.sd}")
-        elif self.mean is not None or self.sd is not None:
-            raise FactorError("mean and sd need the distribution normal or lognormal")
-        if self.mode is not None and kind != "triangular":
-            raise FactorError("mode needs the distribution triangular")
+        distributions.check_parameters(name, parameters(self))
+
+    def _check_step(self) -> None:
+        if self.step is None:
+            return
+        if self.values is not None:
+            raise FactorError("give values or a step, not both")
+        if self.step <= 0:
+            raise FactorError(f"step must be above 0, not {self.step}")
+        if self.type == "int":
+            self._set("step", _whole(self.step, "step"))
+        step, start = as_typed(self.step), as_typed(self.low or 0)
+        if (
+            self.low is not None
+            and self.high is not None
+            and start < as_typed(self.high) < start + step
+        ):
+            raise FactorError(f"step {self.step} is wider than {self.low} to {self.high}")
+        if self.decimals is not None:
+            last_place = Fraction(10) ** -self.decimals
+            if step % last_place or start % last_place:
+                raise FactorError(
+                    f"rounding to {self.decimals} decimals would leave the step of {self.step}; "
+                    "leave decimals out"
+                )
+
+    def _check_weights(self) -> None:
+        if self.weights is None:
+            return
+        if self.values is None:
+            raise FactorError("weights need values, one for each")
+        weights = tuple(_number(each, "each weight") for each in _listed(self.weights, "weights"))
+        if len(weights) != len(self.values):
+            raise FactorError(
+                f"give a weight for each of the {len(self.values)} values, not {len(weights)}"
+            )
+        if min(weights) <= 0:
+            raise FactorError(
+                f"each weight must be above 0, not {min(weights)}; leave out an unwanted value"
+            )
+        self._set("weights", weights)
 
     def _check_values(self) -> None:
         if self.values is None:
             raise FactorError("a categorical factor needs values, such as steel|brass")
-        if isinstance(self.values, str | bytes | set | frozenset | Mapping) or not isinstance(
-            self.values, Iterable
-        ):
-            raise FactorError(f"values must be a list, in the order wanted, not {self.values!r}")
+        listed = _listed(self.values, "values")
         if (self.low, self.high, self.distribution, self.decimals) != (None,) * 4 or self.log:
             raise FactorError("values cannot go with bounds, decimals, a scale or a distribution")
-        values = [_value(value, self.type) for value in self.values]
+        values = [_value(value, self.type) for value in listed]
         if not values:
             raise FactorError("values is empty")
         if any(isinstance(value, str) for value in values):
@@ -164,7 +230,7 @@ class Factor:
             return
         for name, bound in (("low", low), ("high", high)):
             if bound is None:
-                if kind not in ("normal", "lognormal"):
+                if kind is None or kind in distributions.NEED_BOUNDS:
                     raise FactorError(f"{name} is missing; give low and high, or values")
             elif self.log and bound <= 0:
                 raise FactorError(f"a log scale needs bounds above 0, and {name} is {bound}")
@@ -178,6 +244,27 @@ class Factor:
             raise FactorError(f"the bounds are reversed: low {low} is above high {high}")
         if self.mode is not None and not low <= self.mode <= high:
             raise FactorError(f"mode {self.mode} is outside {low} to {high}")
+        if kind == "beta" and low < high:
+            distributions.beta_shapes(kind, parameters(self), (low, high))  # refuses a wrong sd
+
+
+def parameters(factor: Factor) -> dict[str, float]:
+    """The parameters of the factor's distribution that were given."""
+    given = {name: getattr(factor, name) for name in distributions.PARAMETERS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def bounds(factor: Factor) -> tuple[float, float]:
+    """The factor's low and high, which are infinite where none was given."""
+    return (
+        -math.inf if factor.low is None else factor.low,
+        math.inf if factor.high is None else factor.high,
+    )
+
+
+def as_typed(number: float) -> Fraction:
+    """The decimal that a number prints as, exactly: 0.1 is one tenth."""
+    return Fraction(repr(number))
 
 
 def settings(factor: Factor) -> dict[str, Any]:
@@ -210,8 +297,10 @@ def _as_factor(given: Any) -> Factor:
     """The Factor meant by a distribution, a constant, a list of labels or a pair of bounds."""
     if isinstance(given, Factor):
         return given
-    if hasattr(given, "ppf"):
+    if distributions.quantile_function(given):
         return Factor(distribution=given)
+    if isinstance(given, str | bool | np.bool_):
+        return Factor(values=[given])
     if isinstance(given, Real | Decimal):
         constant = _number(given, "a constant")
         return Factor(constant, constant)
@@ -224,6 +313,14 @@ def _as_factor(given: Any) -> Factor:
         f"give (low, high), a list of labels or a Factor, not {given!r}; "
         "for a list of numbers, use Factor(values=...)"
     )
+
+
+def _listed(given: Any, name: str) -> list[Any]:
+    if isinstance(given, str | bytes | set | frozenset | Mapping) or not isinstance(
+        given, Iterable
+    ):
+        raise FactorError(f"{name} must be a list, in the order wanted, not {given!r}")
+    return list(given)
 
 
 def _number(value: Any, name: str) -> float:

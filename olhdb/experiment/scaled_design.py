@@ -9,22 +9,45 @@ from numpy.typing import NDArray
 
 from olhdb.errors import FactorError
 from olhdb.experiment.assignment import assign_columns
-from olhdb.experiment.correlation import correlations, rho_max, worst_pair
+from olhdb.experiment.correlation import average_ranks, correlations, rho_max, worst_pair
 from olhdb.experiment.display import distribution_name
-from olhdb.experiment.factor import Factor, as_factors, settings
-from olhdb.experiment.scaling import equal_bins, values_by_level
+from olhdb.experiment.distributions import share_within
+from olhdb.experiment.factor import Factor, as_factors, bounds, parameters, settings
+from olhdb.experiment.scaling import places_by_level, values_by_level
 from olhdb.experiment.table import DesignLike, Table, design_facts
-from olhdb.levels import Floats
+from olhdb.levels import Floats, Levels
 
 NOTABLE_RISE = 0.01  # a greater rise in rho_max earns a warning
+FAR_TAIL = 0.01  # so do bounds that hold a smaller share of their distribution
+
+
+@dataclass(frozen=True)
+class Margins:
+    """The n values that each factor takes, the one for level 1 first.
+
+    `varying` holds the factors that are not constant. `numbers` has a column for each of them,
+    in which labels are replaced by numbers, so that they can be correlated and plotted.
+    """
+
+    factors: dict[str, Factor]
+    values: dict[str, NDArray[Any]]
+    varying: dict[str, Factor]
+    numbers: Floats
+    midpoints: bool
+
+    @classmethod
+    def of(cls, factors: dict[str, Factor], n: int, midpoints: bool) -> "Margins":
+        values = {name: _values(name, factor, n, midpoints) for name, factor in factors.items()}
+        varying = {name: factor for name, factor in factors.items() if not factor.constant}
+        numbers = np.column_stack([_numbers(varying[name], values[name]) for name in varying])
+        return cls(factors, values, varying, numbers, bool(midpoints))
 
 
 @dataclass(frozen=True)
 class RunSheet:
     """The runs of an experiment in the factors' own units, and what to tell the user of them.
 
-    `varying` holds the factors that are not constant. `numbers` has a column for each of them,
-    in which labels are replaced by numbers, so that they can be correlated and plotted.
+    `varying` and `numbers` are as in Margins, but with a row for each run.
     """
 
     table: Table
@@ -42,6 +65,16 @@ def columns_needed(factors: Mapping[str, Factor]) -> int:
     return count
 
 
+def columns_for(design: DesignLike, factors: Mapping[str, Factor]) -> Levels:
+    """The design's columns for the factors that vary. It may have spare ones for the constants."""
+    (n, width), m = design.levels.shape, columns_needed(factors)
+    if width not in (m, len(factors)):
+        raise FactorError(
+            f"the design has {width} columns and the factors need {m}; get a {n} x {m} design"
+        )
+    return design.levels[:, :m]
+
+
 def scale_design(
     design: DesignLike, given: Mapping[str, Any], *, midpoints: bool = False
 ) -> RunSheet:
@@ -50,26 +83,41 @@ def scale_design(
     The runs of the design stay as they are. If some factors are rounded, the columns are dealt
     to the factors in the order that leaves the least correlation.
     """
-    n, width = design.levels.shape
     factors = as_factors(given)
-    m = columns_needed(factors)
-    if width not in (m, len(factors)):
-        raise FactorError(
-            f"the design has {width} columns and the factors need {m}; get a {n} x {m} design"
-        )
-    values = {name: _values(name, factor, n, midpoints) for name, factor in factors.items()}
-    varying = {name: factor for name, factor in factors.items() if not factor.constant}
-    by_level = np.column_stack([_numbers(varying[name], values[name]) for name in varying])
+    levels = columns_for(design, factors)
+    margins = Margins.of(factors, len(levels), midpoints)
+    rounded = any(map(_is_rounded, margins.varying.values()))
+    order = assign_columns(levels, margins.numbers) if rounded else np.arange(levels.shape[1])
+    sheet = make_sheet(design, margins, levels[:, order], order)
 
-    levels = design.levels[:, :m]
-    coarse = any(map(_is_coarse, varying.values()))
-    order = assign_columns(levels, by_level) if coarse else np.arange(m)
-    rows = levels[:, order] - 1
-    numbers = np.take_along_axis(by_level, rows, axis=0)
+    remedy = "olhdb.run_sheet and `olhdb get RUNS --factor-file` fit the design to such factors"
+    discrete = [
+        name for name in margins.varying if is_discrete(factors[name], margins.values[name])
+    ]
+    sheet.warnings.extend(
+        f"factor {name!r} has a discrete distribution, so runs share its values; {remedy}"
+        for name in discrete
+    )
+    if rounded or discrete:
+        after = _rho_max_on_own_scales(sheet)
+        if after > design.rho_max + NOTABLE_RISE:
+            sheet.warnings.append(
+                f"rho_max rose from {design.rho_max:.3g} to {after:.3g} by rounding; {remedy}"
+            )
+    return sheet
+
+
+def make_sheet(design: DesignLike, margins: Margins, levels: Levels, order: Levels) -> RunSheet:
+    """The run sheet in which the k-th factor that varies has the levels `levels[:, k]`.
+
+    Those came from column `order[k]` of the design, which the record notes.
+    """
+    varying, values, rows = margins.varying, margins.values, levels - 1
+    numbers = np.take_along_axis(margins.numbers, rows, axis=0)
     place = {name: k for k, name in enumerate(varying)}
     columns = {
         name: values[name][rows[:, place[name]]] if name in place else values[name]
-        for name in factors
+        for name in margins.factors
     }
 
     matrix = correlations(numbers)
@@ -82,24 +130,18 @@ def scale_design(
         summary += f", {in_logs:.3g} with log factors as logarithms"
     summary += f"; the catalog's is {design.rho_max:.3g}"
 
-    warnings = [
-        text for name in varying for text in _rounding_warnings(name, varying[name], values[name])
-    ]
-    if repeats := n - len(np.unique(numbers, axis=0)):
+    warnings = [text for name in varying for text in _warnings(name, varying[name], values[name])]
+    if repeats := len(numbers) - len(np.unique(numbers, axis=0)):
         warnings.append(
-            f"duplicate runs: {repeats} of the {n} repeat another; use fewer runs or finer factors"
-        )
-    if coarse and (written if in_logs is None else in_logs) > design.rho_max + NOTABLE_RISE:
-        warnings.append(
-            f"rho_max rose from {design.rho_max:.3g} to {written:.3g} in the values written; "
-            "more runs or finer factors lower it"
+            f"duplicate runs: {repeats} of the {len(numbers)} repeat another; "
+            "use fewer runs or finer factors"
         )
 
     records = [
-        _record(name, factor, int(order[place[name]]) + 1 if name in place else None)
-        for name, factor in factors.items()
+        _record(name, factor, values[name], int(order[place[name]]) + 1 if name in place else None)
+        for name, factor in margins.factors.items()
     ]
-    facts = {**design_facts(design), "rho_max": written, "midpoints": bool(midpoints)}
+    facts = {**design_facts(design), "rho_max": written, "midpoints": margins.midpoints}
     return RunSheet(Table(columns, facts, records), varying, numbers, summary, warnings)
 
 
@@ -108,9 +150,15 @@ def is_logarithmic(factor: Factor) -> bool:
     return factor.log or factor.distribution == "lognormal"
 
 
-def _is_coarse(factor: Factor) -> bool:
+def is_discrete(factor: Factor, values: NDArray[Any]) -> bool:
+    """Whether the factor's distribution is one of whole numbers, such as SciPy's `poisson`."""
+    # SciPy's newer classes all have a `pmf`, the continuous ones too.
+    return hasattr(factor.distribution, "pmf") and not (_is_rounded(factor) or (values % 1).any())
+
+
+def _is_rounded(factor: Factor) -> bool:
     """Whether the factor is rounded or listed, so that several levels may share a value."""
-    return factor.decimals is not None or factor.type == "int" or factor.values is not None
+    return factor.type == "int" or (factor.decimals, factor.step, factor.values) != (None,) * 3
 
 
 def _values(name: str, factor: Factor, n: int, midpoints: bool) -> NDArray[Any]:
@@ -129,7 +177,7 @@ def _numbers(factor: Factor, values: NDArray[Any]) -> Floats:
             return numbers
     except ValueError:
         pass
-    return equal_bins(len(values), len(factor.values or ())).astype(np.float64)
+    return places_by_level(factor, len(values)).astype(np.float64)
 
 
 def _rho_max_in_logs(varying: Mapping[str, Factor], numbers: Floats) -> float | None:
@@ -138,27 +186,48 @@ def _rho_max_in_logs(varying: Mapping[str, Factor], numbers: Floats) -> float | 
     return rho_max(np.log(numbers, out=numbers.copy(), where=logs)) if logs.any() else None
 
 
-def _rounding_warnings(name: str, factor: Factor, values: NDArray[Any]) -> Iterator[str]:
-    """Say if some values get no run, or rounding makes a factor constant or leaves its bounds."""
+def _rho_max_on_own_scales(sheet: RunSheet) -> float:
+    """rho_max with log scales and distributions undone, so that only rounding can raise it."""
+    skewed = [each.log or each.distribution is not None for each in sheet.varying.values()]
+    return rho_max(np.where(skewed, average_ranks(sheet.numbers), sheet.numbers))
+
+
+def _warnings(name: str, factor: Factor, values: NDArray[Any]) -> Iterator[str]:
+    """Say where a factor's values are probably not what the user meant."""
     distinct = len(set(values.tolist()))
     if factor.values is not None:
         if distinct < len(factor.values):
             yield f"factor {name!r} has {len(factor.values)} values, and only {distinct} get a run"
     elif distinct == 1:
-        yield f"factor {name!r} is {values[0]} in every run; give it more decimals"
+        advice = "more runs" if hasattr(factor.distribution, "pmf") else "more decimals"
+        advice = advice if factor.step is None else "a smaller step"
+        yield f"factor {name!r} is {values[0]} in every run; give it {advice}"
     elif factor.low is not None and values.min() < factor.low:
         yield f"rounding takes factor {name!r} to {values.min()}, below its low of {factor.low}"
     elif factor.high is not None and values.max() > factor.high:
         yield f"rounding takes factor {name!r} to {values.max()}, above its high of {factor.high}"
 
+    kind = factor.distribution
+    share = share_within(kind, parameters(factor), bounds(factor)) if isinstance(kind, str) else 1
+    if share < FAR_TAIL:
+        advice = "check its parameters"
+        if kind == "lognormal":
+            advice = "mean and sd are those of the natural logarithm, not of the factor itself"
+        yield (
+            f"the bounds of factor {name!r} hold only {share:.2g} of its {kind} distribution, and "
+            f"its runs lie in {values.min():.4g} to {values.max():.4g}; {advice}"
+        )
 
-def _record(name: str, factor: Factor, column: int | None) -> dict[str, Any]:
+
+def _record(name: str, factor: Factor, values: NDArray[Any], column: int | None) -> dict[str, Any]:
     """A factor's entry in the record, under the headings of a factor file."""
-    record = {"name": name, **settings(factor), "design_column": column}
+    given = settings(factor).items()
+    record = {key: list(value) if isinstance(value, tuple) else value for key, value in given}
+    record = {"name": name, **record, "design_column": column}
     if record.pop("log", False):
         record["scale"] = "log"
-    if factor.values is not None:
-        record["values"] = list(factor.values)
-    if factor.distribution is not None:
-        record["distribution"] = distribution_name(factor.distribution)
+    if factor.distribution is not None and not isinstance(factor.distribution, str):
+        # An object cannot be stored, so the values that it gave stand in for it.
+        record |= {"distribution": distribution_name(factor.distribution)}
+        record |= {"quantiles": values.tolist()}
     return record

@@ -2,17 +2,19 @@
 
 import math
 from fractions import Fraction
-from statistics import NormalDist
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.errors import FactorError
-from olhdb.experiment.factor import LARGEST_INTEGER, Factor
-from olhdb.levels import EXACT_IN_FLOAT, Floats
+from olhdb.experiment import distributions
+from olhdb.experiment.factor import LARGEST_INTEGER, Factor, as_typed, bounds, parameters
+from olhdb.levels import EXACT_IN_FLOAT, Floats, Integers
 
 LOG_DIGITS = 14  # what survives a logarithm and its inverse, so that 1e-4 comes out as 1e-4
+HALF = Fraction(1, 2)
 
 
 def values_by_level(factor: Factor, n: int, *, midpoints: bool = False) -> NDArray[Any]:
@@ -20,35 +22,82 @@ def values_by_level(factor: Factor, n: int, *, midpoints: bool = False) -> NDArr
     if factor.values is not None:
         is_text = isinstance(factor.values[0], str)
         listed = np.array(factor.values, dtype=object if is_text else None)
-        return listed[equal_bins(n, len(listed))]
+        return listed[places_by_level(factor, n)]
 
-    decimals = 0 if factor.type == "int" else factor.decimals
-    if factor.distribution is not None and not factor.constant:
-        return _rounded_floats(_quantiles(factor, n), decimals)
-
-    low, high = _bounds(factor)
+    low, high = bounds(factor)
     if factor.constant:
-        return _evenly_spaced(low, high, n, midpoints, decimals)
+        return _evenly_spaced(low, high, n, midpoints, _decimals(factor))
+    if factor.distribution is not None:
+        return rounded_for(factor, _quantiles(factor, n))
     if factor.log:
-        return _rounded_floats(_log_spaced(low, high, n, midpoints), decimals)
+        return rounded_for(factor, _log_spaced(low, high, n, midpoints))
+    if factor.step is not None:
+        return _evenly_stepped(factor, n, midpoints)
     if factor.type == "int" and high - low < n:
         return int(low) + equal_bins(n, int(high - low) + 1)
-    return _evenly_spaced(low, high, n, midpoints, decimals)
+    return _evenly_spaced(low, high, n, midpoints, _decimals(factor))
 
 
-def equal_bins(n: int, count: int) -> NDArray[np.int64]:
+def places_by_level(factor: Factor, n: int) -> Integers:
+    """For each level, the place of its value in the factor's list of values, from 0."""
+    if factor.weights is None:
+        return equal_bins(n, len(factor.values or ()))
+    # As with equal bins, a level gets the value whose share of (0, 1) holds its cell's midpoint.
+    *cuts, total = accumulate(map(as_typed, factor.weights))
+    first_levels = [math.ceil(n * cut / total - HALF) for cut in cuts]
+    return np.searchsorted(first_levels, np.arange(n), side="right").astype(np.int64)
+
+
+def equal_bins(n: int, count: int) -> Integers:
     """Cut n levels into `count` bins whose sizes differ by at most 1: each level's bin, from 0."""
     return (2 * np.arange(n, dtype=np.int64) + 1) * count // (2 * n)
 
 
-def _bounds(factor: Factor) -> tuple[float, float]:
-    return (
-        -math.inf if factor.low is None else factor.low,
-        math.inf if factor.high is None else factor.high,
-    )
+def rounded_for(factor: Factor, values: Floats) -> NDArray[Any]:
+    """Floats rounded to the factor's step or decimals, as the decimals that they print as."""
+    decimals = _decimals(factor)
+    if factor.step is not None:
+        start, step, least, most = _steps(factor)
+        nearest = (math.floor((as_typed(x) - start) / step + HALF) for x in values.tolist())
+        return _after_steps(start, step, [int(min(max(k, least), most)) for k in nearest])
+    if decimals is None:
+        return values
+    ratios = np.array([as_typed(x).as_integer_ratio() for x in values.tolist()], dtype=object)
+    return _rounded(ratios[:, 0], ratios[:, 1], decimals)
 
 
-def _positions(n: int, midpoints: bool) -> tuple[NDArray[np.int64], int]:
+def _decimals(factor: Factor) -> int | None:
+    return 0 if factor.type == "int" else factor.decimals
+
+
+def _steps(factor: Factor) -> tuple[Fraction, Fraction, float, float]:
+    """Where the steps start, their size, and the least and the most of them within the bounds."""
+    start, step = as_typed(factor.low or 0), as_typed(factor.step or 1)
+    least = -math.inf if factor.low is None else 0
+    most = math.inf if factor.high is None else (as_typed(factor.high) - start) // step
+    return start, step, least, most
+
+
+def _evenly_stepped(factor: Factor, n: int, midpoints: bool) -> NDArray[Any]:
+    """Each step equally often; with more steps than levels, an evenly spaced choice of them."""
+    start, step, _, most = _steps(factor)
+    if most < n:
+        return _after_steps(start, step, equal_bins(n, int(most) + 1).tolist())
+    positions, whole = _positions(n, midpoints)
+    counts = [(2 * k * int(most) + whole) // (2 * whole) for k in positions.tolist()]
+    return _after_steps(start, step, counts)
+
+
+def _after_steps(start: Fraction, step: Fraction, counts: list[int]) -> NDArray[Any]:
+    """start + count * step for each count, exactly; as integers if start and step are whole."""
+    common = math.lcm(start.denominator, step.denominator)
+    numerators = int(start * common) + int(step * common) * np.array(counts, dtype=object)
+    if common == 1 and np.abs(numerators).max() <= LARGEST_INTEGER:
+        return numerators.astype(np.int64)
+    return (numerators / common).astype(np.float64)
+
+
+def _positions(n: int, midpoints: bool) -> tuple[Integers, int]:
     """How far each level lies from low to high, as numerators over one denominator."""
     steps = np.arange(n, dtype=np.int64)
     return (2 * steps + 1, 2 * n) if midpoints else (steps, n - 1)
@@ -62,7 +111,7 @@ def _evenly_spaced(
     The bounds are taken as the decimals that were typed, and the arithmetic is exact. So the ends
     come back unchanged, and a value that lies halfway is rounded as a half.
     """
-    start, end = Fraction(repr(low)), Fraction(repr(high))
+    start, end = as_typed(low), as_typed(high)
     common = math.lcm(start.denominator, end.denominator)
     first, last = int(start * common), int(end * common)
     steps, whole = _positions(n, midpoints)
@@ -79,7 +128,7 @@ def _log_spaced(low: float, high: float, n: int, midpoints: bool) -> Floats:
     steps, whole = _positions(n, midpoints)
     exponents = (math.log10(low) * (whole - steps) + math.log10(high) * steps) / whole
     with np.errstate(over="ignore"):
-        tidy = [float(f"{value:.{LOG_DIGITS}g}") for value in (10**exponents).tolist()]
+        tidy = distributions.to_digits(10**exponents, LOG_DIGITS)
     values = np.clip(tidy, low, high)
     if not midpoints:
         values[0], values[-1] = low, high
@@ -88,57 +137,17 @@ def _log_spaced(low: float, high: float, n: int, midpoints: bool) -> Floats:
 
 def _quantiles(factor: Factor, n: int) -> Floats:
     """The quantiles of the factor's distribution at the midpoints of n equal cells."""
-    probabilities = (np.arange(n) + 0.5) / n
+    kind, probabilities = factor.distribution, (np.arange(n) + 0.5) / n
     with np.errstate(all="ignore"):
-        if factor.distribution == "triangular":
-            values = _triangular(factor, probabilities)
-        elif isinstance(factor.distribution, str):
-            values = _normal(factor, probabilities)
+        if isinstance(kind, str):
+            values = distributions.quantiles(
+                kind, parameters(factor), bounds(factor), probabilities
+            )
         else:
-            values = _from_ppf(factor.distribution, probabilities)
+            values = distributions.quantiles_of_object(kind, probabilities)
     if values.shape != (n,) or not np.isfinite(values).all():
         raise FactorError("its distribution does not give a finite number at every level")
-    return np.clip(values, *_bounds(factor)) + 0.0
-
-
-def _from_ppf(distribution: Any, probabilities: Floats) -> Floats:
-    try:
-        return np.asarray(distribution.ppf(probabilities), dtype=np.float64)
-    except (TypeError, ValueError):
-        try:  # a ppf may take only one number at a time
-            return np.array([distribution.ppf(p) for p in probabilities.tolist()], np.float64)
-        except (TypeError, ValueError) as error:
-            raise FactorError(f"its ppf failed: {error}") from error
-
-
-def _triangular(factor: Factor, probabilities: Floats) -> Floats:
-    low, high = _bounds(factor)
-    peak = 0.5 if factor.mode is None else (factor.mode - low) / (high - low)
-    rising, falling = np.sqrt(probabilities * peak), 1 - np.sqrt((1 - probabilities) * (1 - peak))
-    return low + (high - low) * np.where(probabilities < peak, rising, falling)
-
-
-def _normal(factor: Factor, probabilities: Floats) -> Floats:
-    """Quantiles of a normal or lognormal distribution, truncated at the factor's bounds."""
-    mean, sd = factor.mean or 0.0, factor.sd or 1.0
-    in_logs = factor.distribution == "lognormal"
-    ends = np.array(_bounds(factor), dtype=np.float64)
-    start, end = ((np.log(np.maximum(ends, 0)) if in_logs else ends) - mean) / sd
-    side = -1 if start > 0 else 1  # work in the lower tail, where small chances keep their digits
-    first, last = (math.erfc(-side * z / math.sqrt(2)) / 2 for z in (start, end))
-    chances = first + (last - first) * probabilities
-    if first == last or not ((chances > 0) & (chances < 1)).all():
-        raise FactorError("its bounds leave none of its distribution; check mean and sd")
-    values = mean + sd * side * np.array(list(map(NormalDist().inv_cdf, chances.tolist())))
-    return np.exp(values) if in_logs else values
-
-
-def _rounded_floats(values: Floats, decimals: int | None) -> NDArray[Any]:
-    """Floats rounded as the decimals that they print as."""
-    if decimals is None:
-        return values
-    ratios = np.array([Fraction(repr(x)).as_integer_ratio() for x in values.tolist()], dtype=object)
-    return _rounded(ratios[:, 0], ratios[:, 1], decimals)
+    return np.clip(values, *bounds(factor)) + 0.0
 
 
 def _rounded(numerators: NDArray[Any], denominators: Any, decimals: int) -> NDArray[Any]:

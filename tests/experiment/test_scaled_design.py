@@ -63,6 +63,33 @@ def test_log_factors_are_also_measured_as_logarithms():
     assert sheet.warnings == []
 
 
+@pytest.mark.parametrize("skewed", [Factor(1e-6, 1, log=True, decimals=8), stats.expon()])
+def test_a_skewed_factor_is_not_taken_for_a_loss(skewed):
+    sheet = scale_design(olhdb.get(33, 2), {"a": skewed, "b": Factor(0, 1, decimals=3)})
+    assert sheet.table.about["rho_max"] > 0.01
+    assert not any("rose" in warning for warning in sheet.warnings)
+
+
+def test_a_discrete_distribution_is_warned_of():
+    with pytest.warns(UserWarning) as caught:
+        olhdb.get(17, 2).scale({"a": stats.bernoulli(0.2), "b": (0, 1)})
+    assert "'a' has a discrete distribution" in str(caught[0].message)
+    assert "run_sheet" in str(caught[0].message)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
+def test_scipys_newer_distributions_are_accepted():
+    design = olhdb.get(9, 1)
+    sheet = scale_design(design, {"a": stats.Normal(mu=3, sigma=2)})
+    assert sheet.numbers == pytest.approx(stats.norm(3, 2).ppf(design.unit))
+    assert sheet.warnings == []
+
+
+def test_text_is_a_constant():
+    frame = olhdb.get(9, 1).scale({"solver": "implicit", "a": (0, 1), "restart": True})
+    assert (set(frame["solver"]), set(frame["restart"])) == ({"implicit"}, {True})
+
+
 def test_a_few_factors_get_the_best_of_all_assignments(spread_find, numpy_rho_max):
     levels, values = spread_find(19, 5).levels, by_level(coarse([2, 3, 4, 19, 19]), 19)
 
@@ -98,6 +125,8 @@ def test_fine_rounding_leaves_the_columns_in_order():
         (Factor(values=range(12)), "has 12 values, and only 9 get a run"),
         (Factor(0.1, 0.2, decimals=0), "is 0 in every run"),
         (Factor(0.001, 1, log=True, decimals=2), "to 0.0, below its low"),
+        (Factor(0.01, 0.1, distribution="lognormal", mean=0.05, sd=0.1), "natural logarithm"),
+        (Factor(90, distribution="exponential", mean=9), "hold only 4.5e-05"),
     ],
 )
 def test_what_rounding_spoils_is_said(factor, message):
