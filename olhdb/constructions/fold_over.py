@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from olhdb.constructions.finite_field import field
-from olhdb.constructions.matrices import as_matrix, require, upper_half, whole
+from olhdb.constructions.matrices import as_matrix, require, require_buildable, upper_half, whole
 from olhdb.levels import Floats
 
 # The top halves of Table 2. An entry +-i stands for +-x_i.
@@ -97,6 +97,7 @@ def fold_over_shells(n: int, m: int, *, core_runs: int | None = None) -> Floats:
         n > n0 and (n - n0) % (2 * k) == 0,
         f"shells with {m} columns hold a positive multiple of {2 * k} runs, not {n - n0}",
     )
+    require_buildable(n - n0, m)
     S, T = shell_pair(k)
     offsets = (n0 - 1) / 2 + k * np.arange((n - n0) // (2 * k))
     H = (T[:, :m] + offsets[:, None, None] * S[:, :m]).reshape(-1, m)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from olhdb.constructions import kronecker_conditions as conditions
 from olhdb.constructions.fold_over import shell_pair
 from olhdb.constructions.kronecker_products import kronecker
-from olhdb.constructions.matrices import Signs, as_matrix, require, upper_half
+from olhdb.constructions.matrices import Signs, as_list, as_matrix, require, upper_half
 from olhdb.constructions.shuffle import shuffled
 from olhdb.constructions.sign_matrices import scattered_signs
 from olhdb.levels import Floats
@@ -54,6 +54,10 @@ def generalised_kronecker(
     """
     A, C = as_matrix(A, "A"), as_matrix(C, "C")
     m1 = C.shape[1]
+    Bs, Ds = (
+        as_list(Bs, "Bs must be a list of matrices"),
+        as_list(Ds, "Ds must be a list of matrices"),
+    )
     require(len(Bs) == len(Ds) == m1, f"give one B and one D for each of C's {m1} columns")
     pairs = [conditions.operands(A, B, C, D)[1::2] for B, D in zip(Bs, Ds, strict=True)]
     require(len({B.shape for B, _ in pairs}) == 1, "every B must have the same shape")

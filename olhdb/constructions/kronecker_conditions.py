@@ -10,6 +10,7 @@ from olhdb.constructions.matrices import (
     is_orthogonal,
     is_signs,
     require,
+    require_buildable,
 )
 from olhdb.levels import Floats
 
@@ -21,6 +22,7 @@ def operands(
     a, b, c, d = as_matrix(A, "A"), as_matrix(B, "B"), as_matrix(C, "C"), as_matrix(D, "D")
     require(a.shape == c.shape, f"A and C must have one shape, not {a.shape} and {c.shape}")
     require(b.shape == d.shape, f"B and D must have one shape, not {b.shape} and {d.shape}")
+    require_buildable(len(a) * len(b), a.shape[1] * b.shape[1])
     return a, b, c, d
 
 

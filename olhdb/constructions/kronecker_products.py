@@ -12,7 +12,16 @@ from numpy.typing import ArrayLike
 
 from olhdb.constructions import kronecker_conditions as conditions
 from olhdb.constructions.fold_over import fold_over_matrix
-from olhdb.constructions.matrices import as_latin, inner_products, require, whole
+from olhdb.constructions.matrices import (
+    LARGEST,
+    as_floats,
+    as_latin,
+    flag,
+    inner_products,
+    require,
+    require_buildable,
+    whole,
+)
 from olhdb.constructions.sign_matrices import orthogonal_signs
 from olhdb.constructions.stacking import second_stacking
 from olhdb.levels import Floats
@@ -81,13 +90,11 @@ def kronecker(
     array([-2.5, -1.5, -0.5,  0.5,  1.5,  2.5])
     """
     A, B, C, D = conditions.operands(A, B, C, D)
-    require(
-        isinstance(gamma, Real) and math.isfinite(gamma),
-        f"gamma must be a finite number, not {gamma!r}",
-    )
-    if latin:
+    message = f"gamma must be a finite number, smaller than {LARGEST:g}"
+    require(isinstance(gamma, Real) and abs(as_floats(gamma, message)) < LARGEST, message)
+    if flag(latin, "latin"):
         conditions.require_latin(A, B, C, D, gamma)
-    if orthogonal:
+    if flag(orthogonal, "orthogonal"):
         conditions.require_orthogonal(A, B, C, D)
     L = A[:, None, :, None] * B[:, None, :]
     # The second term is added in a few parts, so that memory never holds two whole results.
@@ -199,7 +206,9 @@ def kronecker_shell(
     array([ 2.,  3., -3., -2.])
     """
     A, B, C, D = conditions.operands(A, B, C, D)
-    x = _shell_centres(len(C), len(B), whole(core_runs, "core_runs", 0))
+    core_runs = whole(core_runs, "core_runs", 0)
+    require_buildable(core_runs)
+    x = _shell_centres(len(C), len(B), core_runs)
     conditions.require_signs("Proposition 2 (i)", A=A, D=D)
     conditions.require_orthogonal_columns("Proposition 2 (i)", A=A, D=D)
     conditions.require_latin_hypercubes("Proposition 2 (ii)", B=B)
@@ -243,8 +252,11 @@ def enlarge(B: ArrayLike, *factors: int, centre_run: bool = False) -> Floats:
     design = as_latin(B, "B")
     require(factors, "give at least one factor: 2, 4, 8 or 16")
     require(len(design) % 4 == 0, f"Theorem 3 needs a multiple of 4 runs, not {len(design)}")
+    factors = tuple(whole(factor, "factor") for factor in factors)
     for factor in factors:
-        require(whole(factor, "factor") in (2, 4, 8, 16), f"factor {factor} is not 2, 4, 8 or 16")
+        require(factor in (2, 4, 8, 16), f"factor {factor} is not 2, 4, 8 or 16")
+    growth, centre_run = math.prod(factors), flag(centre_run, "centre_run")
+    require_buildable(len(design) * growth, design.shape[1] * growth >> len(factors))
     for factor in factors[:-1]:
         design = _enlarged(design, factor, centre_run=False)
     return _enlarged(design, factors[-1], centre_run=centre_run)

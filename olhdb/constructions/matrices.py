@@ -1,6 +1,7 @@
 """The checks that the constructions make of their arguments."""
 
 import operator
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from olhdb.levels import Floats, exact_products, has_orthogonal_columns
 Signs = NDArray[np.int8]
 Indices = NDArray[np.integer[Any]]
 
+LARGEST = 1e100  # a product of three such numbers is still a float
+MOST_RUNS = 2**31 - 1
+MOST_CELLS = 2**36
 CELLS_IN_CACHE = 1 << 16  # large matrices are checked in parts of about this size
 
 
@@ -23,10 +27,26 @@ def require(condition: object, message: str) -> None:
 
 def whole(value: Any, name: str, least: int = 1) -> int:
     """`value` as an int, refusing fractions, booleans and anything below `least`."""
-    message = f"{name} must be a whole number of at least {least}, not {value!r}"
-    require(isinstance(value, int | np.integer) and not isinstance(value, bool), message)
-    require(value >= least, message)
+    is_integer = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    require(not is_integer or -LARGEST < value < LARGEST, f"{name} is far too large")
+    if not is_integer or value < least:
+        raise ConstructionError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return operator.index(value)
+
+
+def flag(value: Any, name: str) -> bool:
+    """`value` as a bool, refusing what only happens to be true, such as the text "no"."""
+    is_flag = value is None or (isinstance(value, Real | np.bool_) and value in (0, 1))
+    require(is_flag, f"{name} must be True or False")
+    return bool(value)
+
+
+def require_buildable(n: int, m: int = 1) -> None:
+    """Refuse a result that no computer could hold, before any work is done on it."""
+    require(
+        n <= MOST_RUNS and n * m <= MOST_CELLS,
+        f"the result is too large: it may have {MOST_RUNS:,} rows and {MOST_CELLS:,} cells at most",
+    )
 
 
 def width(m: int | None, most: int) -> int:
@@ -37,16 +57,34 @@ def width(m: int | None, most: int) -> int:
     return int(m)
 
 
+def as_list(values: Any, message: str) -> list[Any]:
+    """The items of `values`, or a `ConstructionError` with the message if it has none to give."""
+    try:
+        return list(values)
+    except TypeError:
+        raise ConstructionError(message) from None
+
+
+def as_floats(values: Any, message: str) -> Floats:
+    """`values` as an array of floats, or a `ConstructionError` that starts with the message."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("it holds complex numbers")
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ConstructionError(f"{message}: {error}") from error
+
+
 def as_matrix(values: ArrayLike, name: str) -> Floats:
     """`values` as a two-dimensional float array; a flat sequence is one column."""
-    try:
-        matrix = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise ConstructionError(f"{name} must be a matrix of numbers: {error}") from error
+    matrix = as_floats(values, f"{name} must be a matrix of numbers")
     if matrix.ndim == 1:
         matrix = matrix[:, None]
     require(matrix.ndim == 2 and matrix.size, f"{name} must be a matrix with at least one entry")
-    require(np.isfinite(matrix).all(), f"{name} must hold finite numbers only")
+    require(
+        -LARGEST < matrix.min() <= matrix.max() < LARGEST,
+        f"{name} must hold finite numbers only, smaller than {LARGEST:g}",
+    )
     return matrix
 
 

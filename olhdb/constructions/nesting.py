@@ -1,9 +1,18 @@
 """Products that multiply the runs and add no columns: cascades and interleaved copies."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from olhdb.constructions.matrices import as_latin, as_matrix, is_centred_latin, require, whole
+from olhdb.constructions.matrices import (
+    as_latin,
+    as_matrix,
+    is_centred_latin,
+    require,
+    require_buildable,
+    whole,
+)
 from olhdb.constructions.shuffle import shuffled
 from olhdb.levels import Floats
 
@@ -39,6 +48,7 @@ def cascading(*stages: ArrayLike) -> Floats:
     require(len(designs) >= 2, "a cascade needs at least two stages")
     L, m = designs[0], designs[0].shape[1]
     require(all(B.shape[1] == m for B in designs), "every stage must have as many columns")
+    require_buildable(math.prod(map(len, designs)), m)
     for B in designs[1:]:
         L = (len(B) * L[:, None, :] + B).reshape(-1, m)
     return L
@@ -70,7 +80,7 @@ def is_cascading(design: ArrayLike, *stage_runs: int) -> bool:
     sizes = [whole(runs, "a stage's run size") for runs in stage_runs]
     require(len(sizes) >= 2, "give the run sizes of at least two stages")
     n = len(L)
-    if np.prod(sizes) != n or not is_centred_latin(L):
+    if math.prod(sizes) != n or not is_centred_latin(L):
         return False
     from_zero = L + (n - 1) / 2
     # In a Latin hypercube no cell can hold more than its share, so counting cells is enough.
@@ -108,6 +118,7 @@ def interleaving(B: ArrayLike, C: ArrayLike) -> Floats:
     B, C = as_latin(B, "B"), as_latin(C, "C")
     (n1, m), n2 = C.shape, len(B)
     require(B.shape[1] == m, f"B and C must have as many columns, not {B.shape[1]} and {m}")
+    require_buildable(n1 * n2, m)
     L = np.empty((n1, n2, m))
     for t in range(n1):
         signs = (-1) ** shuffled(2 * m, 2 * t + 1)[:m]

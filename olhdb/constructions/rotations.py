@@ -8,6 +8,7 @@ The runs are the vectors x of Z_s^k. A column of the factorial is named by a vec
 point, and holds the symbols x . v mod s. The points that R combines are a group.
 """
 
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -15,7 +16,15 @@ from numpy.typing import ArrayLike
 
 from olhdb.constructions.finite_field import Field, digits, field, prime_factors
 from olhdb.constructions.fold_over import mirrored_symbols
-from olhdb.constructions.matrices import Indices, as_latin, require, whole, width
+from olhdb.constructions.matrices import (
+    Indices,
+    as_latin,
+    flag,
+    require,
+    require_buildable,
+    whole,
+    width,
+)
 from olhdb.levels import Floats, centred_levels
 
 
@@ -54,7 +63,8 @@ def coupling(B: ArrayLike, m: int | None = None, *, second_order: bool = False) 
     s, p = B.shape
     F = field(s)
     m = width(m, coupling_width(s, p))
-    if second_order:
+    require_buildable(s * s, m)
+    if flag(second_order, "second_order"):
         B = mirrored_symbols(B)
     L = np.empty((m + m % 2, s * s))
     f = (s + 1) // 2
@@ -105,7 +115,8 @@ def rotation(B: ArrayLike, d: int, m: int | None = None, *, second_order: bool =
     s, p = B.shape
     require(prime_factors(s) == [s], f"B must have a prime number of runs, not {s}")
     require(d & (d - 1) == 0, f"d must be a power of two, not {d}")
-    if second_order:
+    m = _columns_to_build(m, s, d, p, rotation_width)
+    if flag(second_order, "second_order"):
         B = mirrored_symbols(B)
     groups = factorial_groups(s, d)
     columns_of_B = np.repeat(np.arange(p), len(groups) * d).reshape(-1, d)
@@ -154,7 +165,8 @@ def doubled_rotation(
         (s == 2 and p == 1) or (s >= 5 and prime_factors(s) == [s] and k == 3),
         f"doubling needs B of 2 x 1, or a prime s >= 5 runs and k = 3, not {s} x {p} and k = {k}",
     )
-    if second_order:
+    m = _columns_to_build(m, s, k, p, doubled_rotation_width)
+    if flag(second_order, "second_order"):
         B = mirrored_symbols(B)
     return _two_levels(k, m) if s == 2 else _odd_levels(B, m)
 
@@ -216,6 +228,16 @@ def rotate(groups: Indices, columns_of_B: Indices, B: Floats, R: Indices, m: int
         weighted_levels = R[used, c, None] * B.T[columns_of_B[g, used]]
         L[column] = _sum_over_points(groups[g, used], weighted_levels, *halves)
     return L.T
+
+
+def _columns_to_build(
+    m: int | None, s: int, k: int, p: int, most: Callable[[int, int, int], int]
+) -> int:
+    """Check the size of a rotation of s^k runs, which has `most(s, k, p)` columns in all."""
+    require_buildable(s ** min(k, 64))  # a huge power would itself take for ever
+    m = width(m, most(s, k, p))
+    require_buildable(s**k, m)
+    return m
 
 
 def _sum_over_points(points: Indices, values: Floats, low: Indices, high: Indices) -> Floats:

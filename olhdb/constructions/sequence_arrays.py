@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from olhdb.constructions.matrices import is_centred_latin, require
+from olhdb.constructions.matrices import (
+    as_floats,
+    as_list,
+    is_centred_latin,
+    require,
+    require_buildable,
+    whole,
+)
 from olhdb.errors import ConstructionError
 from olhdb.levels import Floats, Integers, has_orthogonal_columns
 
@@ -97,6 +104,7 @@ def goethals_seidel(
         raise ConstructionError(f"An array takes four sequences; {len(rows)} were given.")
     q = rows.shape[1]
     orders = _group_orders(group, q)
+    require_buildable(len(rows) * q, 4 * q)
     if twist is not None:
         rows = np.vstack([rows, -rows[:, _twist_images(twist, q)]])
     arrays = [block_array(GOETHALS_SEIDEL, four, orders) for four in rows.reshape(-1, 4, q)]
@@ -218,10 +226,9 @@ def over_cores(
 
 def integer_rows(values: ArrayLike | None, name: str, columns: int | None = None) -> Integers:
     """The values as a matrix of integers; nothing at all is a matrix with no rows."""
-    try:
-        matrix = np.asarray([] if values is None else values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise ConstructionError(f"{name} must be rows of integers, all of one length.") from None
+    matrix = as_floats(
+        [] if values is None else values, f"{name} must be rows of integers, all of one length"
+    )
     if matrix.size == 0 and columns is not None:
         matrix = matrix.reshape(0, columns)
     if matrix.ndim != 2 or not np.all((abs(matrix) < 2**31) & (matrix == np.rint(matrix))):
@@ -238,19 +245,25 @@ def _group_orders(group: Sequence[int] | None, q: int) -> tuple[int, ...]:
     require(
         1 <= q <= LONGEST_SEQUENCE, f"A sequence needs 1 to {LONGEST_SEQUENCE} entries, not {q}."
     )
-    orders = (q,) if group is None else tuple(group)
+    if group is None:
+        return (q,)
+    factors = as_list(group, f"group must list the orders of its factors, such as [{q}].")
+    orders = tuple(whole(order, "each order in group") for order in factors)
     require(
-        orders and prod(orders) == q and min(orders) >= 1,
+        orders and prod(orders) == q,
         f"Sequences of {q} entries need a group of order {q}, not {orders}.",
     )
-    return orders
+    return tuple(order for order in orders if order > 1) or (1,)
 
 
 def _twist_images(twist: int | Sequence[int], q: int) -> Integers:
     """The image of each element of the group under a twist."""
-    images = [g * twist % q for g in range(q)] if isinstance(twist, int | np.integer) else twist
-    result = integer_rows([images], "twist", q)[0]
+    if isinstance(twist, int | np.integer):
+        twist = [g * int(twist) % q for g in range(q)]
+    message = f"The twist must permute the {q} elements of the group"
+    images = as_floats(twist, message)
     require(
-        sorted(result) == list(range(q)), f"The twist must permute the {q} elements of the group."
+        images.shape == (q,) and (np.sort(images) == np.arange(q)).all(),
+        f"{message}: give a multiplier with no factor in common with {q}, or list their images.",
     )
-    return result
+    return images.astype(np.int64)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.constructions.finite_field import field, prime_power, prime_powers
-from olhdb.constructions.matrices import Indices, Signs, require, whole, width
+from olhdb.constructions.matrices import Indices, Signs, require, require_buildable, whole, width
 from olhdb.constructions.shuffle import shuffled
 from olhdb.levels import Floats
 
@@ -46,13 +46,15 @@ def hadamard(n: int, m: int | None = None) -> Floats:
     True
     """
     n = whole(n, "n")
+    m = width(m, n)
+    require_buildable(n, m)
     require(n <= 2 or n % 4 == 0, f"a Hadamard matrix has order 1, 2 or a multiple of 4, not {n}")
     require(
         hadamard_orders(n)[n],
         f"Sylvester's and Paley's constructions and their products miss order {n}; "
         f"orthogonal_signs({n}, m) gives up to {sign_widths(n)[n]} orthogonal columns",
     )
-    return _columns(n, np.arange(width(m, n))).astype(np.float64)
+    return _columns(n, np.arange(m)).astype(np.float64)
 
 
 def orthogonal_signs(n: int, m: int) -> Floats:
@@ -78,7 +80,9 @@ def orthogonal_signs(n: int, m: int) -> Floats:
     >>> np.array_equal(D.T @ D, 92 * np.eye(44))
     True
     """
-    return scattered_signs(whole(n, "n"), whole(m, "m")).astype(np.float64)
+    n, m = whole(n, "n"), whole(m, "m")
+    require_buildable(n, min(m, n))
+    return scattered_signs(n, m).astype(np.float64)
 
 
 def scattered_signs(n: int, m: int) -> Signs:

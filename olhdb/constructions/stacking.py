@@ -6,7 +6,14 @@ The inner products of a stack are the sums of those of its parts.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from olhdb.constructions.matrices import as_latin, as_matrix, is_centred_latin, require, whole
+from olhdb.constructions.matrices import (
+    as_latin,
+    as_matrix,
+    is_centred_latin,
+    require,
+    require_buildable,
+    whole,
+)
 from olhdb.levels import Floats, centred_levels
 
 
@@ -107,6 +114,7 @@ def cyclic(n: int, m: int) -> Floats:
            [ 1., -1.]])
     """
     n, m = whole(n, "n"), whole(m, "m")
+    require_buildable(n, m)
     return centred_levels(n)[(np.arange(n)[:, None] + np.arange(m)) % n]
 
 
