@@ -10,6 +10,7 @@ from olhdb.planning.methods import SOURCES, is_derivable
 from olhdb.planning.plan_ids import parse_plan_id, plan_id
 from olhdb.planning.planner import Planner, plan_request
 from olhdb.planning.plans import MAX_CELLS, MAX_RUNS, Known, Plan, check_limits, single_column
+from olhdb.planning.short_ids import plans_of_id, short_plan_id
 
 __all__ = [
     "MAX_CELLS",
@@ -24,6 +25,8 @@ __all__ = [
     "parse_plan_id",
     "plan_id",
     "plan_request",
+    "plans_of_id",
     "run_method",
+    "short_plan_id",
     "single_column",
 ]

@@ -7,14 +7,16 @@ each before its ingredients, joined by underscores:
 
 A method is its letter and then its options, joined by dots. A stored design is `i` and its id.
 If it is used again, it is `j` and its place among the `i` steps, counted from 0. The sizes of the
-ingredients are not written, since each method's conditions fix them.
+ingredients are not written, since each method's conditions fix them. A long plan is packed
+into fewer characters by `short_ids.py`.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from olhdb.constructions.matrices import require
 from olhdb.errors import ConstructionError, NoSuchDesign
+from olhdb.planning.method_record import Method
 from olhdb.planning.methods import METHODS
 from olhdb.planning.plans import Known, Plan
 
@@ -26,10 +28,21 @@ STORED_ID = re.compile(r"[a-z0-9.-]+")
 
 
 def plan_id(plan: Plan) -> str:
-    """The id of a plan from `plan_request`, whose parts are no wider than they need be."""
-    text = "_".join([f"{plan.n}x{plan.m}", *_steps(plan, [])])
+    """The spelled-out id of a plan, whose parts must be no wider than they need be."""
+    steps = []
+    stored: dict[str, Known] = {}
+    for step in plan.walk():
+        if isinstance(step, Plan):
+            steps.append(spell_method(step))
+        elif step.id in stored:
+            steps.append(f"j{list(stored).index(step.id)}")
+        else:
+            require(STORED_ID.fullmatch(step.id), f"a plan's id cannot hold the id {step.id!r}")
+            stored[step.id] = step
+            steps.append(f"i{step.id}")
+    text = "_".join([f"{plan.n}x{plan.m}", *steps])
     require(
-        parse_plan_id(text, {part.id: part for part in _stored(plan)}.get) == plan,
+        parse_plan_id(text, stored.get) == plan,
         "a plan's id cannot hold a plan that picks columns or builds more of them than it uses",
     )
     return text
@@ -43,26 +56,15 @@ def parse_plan_id(text: str, lookup: Callable[[str], Known | None]) -> Plan:
         raise NoSuchDesign(f"{text[:200]!r} describes no design: {error}") from error
 
 
-def _steps(plan: Plan | Known, ids: list[str]) -> Iterator[str]:
-    """The steps of a plan as text. `ids` collects the stored designs named so far."""
-    if isinstance(plan, Plan):
-        method = METHODS[plan.method]
-        yield method.letter + ".".join(str(plan.parameters[name]) for name in method.options)
-        for part in plan.ingredients.values():
-            yield from _steps(part, ids)
-    elif plan.id in ids:
-        yield f"j{ids.index(plan.id)}"
-    else:
-        require(STORED_ID.fullmatch(plan.id), f"a plan's id cannot hold the id {plan.id!r}")
-        ids.append(plan.id)
-        yield f"i{plan.id}"
+def spell_method(plan: Plan) -> str:
+    """The last step of a plan as text: its method's letter, and its options."""
+    method = METHODS[plan.method]
+    return method.letter + ".".join(str(plan.parameters[name]) for name in method.options)
 
 
-def _stored(plan: Plan | Known) -> list[Known]:
-    """The stored designs that go into a plan."""
-    if isinstance(plan, Known):
-        return [plan]
-    return [known for part in plan.ingredients.values() for known in _stored(part)]
+def method_with(letter: str) -> Method | None:
+    """The method that a letter stands for."""
+    return next((method for method in METHODS.values() if method.letter == letter), None)
 
 
 class _Parser:
@@ -94,7 +96,7 @@ class _Parser:
             return known
         if letter == "j" and rest in self.stored:
             return self.stored[rest]
-        method = next((each for each in METHODS.values() if each.letter == letter), None)
+        method = method_with(letter)
         if method is None or not OPTIONS.fullmatch(rest):
             raise ConstructionError(f"{step[:40]!r} is mistyped, or a step of a newer olhdb")
         names, values = method.options, [int(value) for value in rest.split(".") if value]

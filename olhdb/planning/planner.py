@@ -45,12 +45,16 @@ class Planner:
     def widest(self, n: int, *, second_order: bool = False) -> int:
         """The most orthogonal columns for n runs, within the size limits."""
         n = whole(n, "n")
+        return min(self.widest_known(n, second_order=second_order), MAX_CELLS // n)
+
+    def widest_known(self, n: int, *, second_order: bool = False) -> int:
+        """The most orthogonal columns for n runs, even if that is too many cells to assemble."""
         check_limits(n)
         if n == 1:
             return 1
         grade = Grade.FOLD_OVER if second_order else Grade.ORTHOGONAL
         stored = [design.m for design in self._known.get(n, ()) if design.second_order]
-        return min(max([int(self._table(grade, n).design[n]), *stored]), MAX_CELLS // n)
+        return max([int(self._table(grade, n).design[n]), *stored])
 
     def widest_nearly_orthogonal(self, n: int) -> int:
         """The most columns for n runs, orthogonal or nearly so, within the size limits."""

@@ -1,6 +1,6 @@
 """Designs as the planner sees them, with sizes and properties but no numbers; and their limits."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,6 +40,12 @@ class Plan:
     rho_max: float
     parameters: Mapping[str, Any] = field(hash=False)
     ingredients: Mapping[str, "Plan | Known"] = field(hash=False)
+
+    def walk(self) -> Iterator["Plan | Known"]:
+        """This step, and then all that goes into it, each step before its own ingredients."""
+        yield self
+        for part in self.ingredients.values():
+            yield from part.walk() if isinstance(part, Plan) else [part]
 
 
 def single_column(n: int) -> Plan:
