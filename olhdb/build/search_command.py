@@ -1,5 +1,6 @@
 """`python build_catalog.py search`."""
 
+import os
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -38,7 +39,7 @@ def search(
     ] = 1,
     seed: Annotated[int, typer.Option(min=0, help="Another seed makes other tries.")] = 0,
     workers: Annotated[
-        int | None, typer.Option(min=1, help="Tasks at a time. Default: one a core.")
+        int | None, typer.Option(min=1, help="Tasks at a time. Default: one for each usable core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the tasks on this Dask cluster.")
@@ -68,10 +69,10 @@ def search(
         raise typer.BadParameter(f"searches go up to {_MOST_RUNS} runs", param_hint="--runs")
     widths = None if factors is None else _widths(factors, max(sizes))
     goal = Goal(sizes, _families(family, widths), widths, seed, effort, fresh)
-    folder = (out or options.default_folder()).resolve()
+    folder = Path(os.path.expanduser(out or options.default_folder())).resolve()
     with lock.locked(folder):
-        with open_workers(workers, scheduler) as (executor, slots):
-            saved = run_campaign(folder, goal, executor, slots, 60 * minutes, say)
+        with open_workers(workers, scheduler) as opened:
+            saved = run_campaign(folder, goal, opened, 60 * minutes, say)
         if no_build:
             say(f"{saved} finds saved in {folder / 'pending'}")
             return

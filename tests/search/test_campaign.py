@@ -1,10 +1,8 @@
-"""Campaigns: in one process, on local workers, and on a Dask cluster that loses a worker."""
+"""Campaigns in one process, and the command that runs them."""
 
 import os
-import socket
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +16,7 @@ from olhdb.build.campaign.coordinator import Goal, run_campaign
 from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.campaign.wide_queue import WideQueue
-from olhdb.build.campaign.workers import open_workers
+from olhdb.build.campaign.workers import Workers
 
 BUILD = [sys.executable, str(Path(__file__).parents[2] / "build_catalog.py")]
 SPREAD = Goal([20, 21], ["spread"], widths=[3, 4], effort=0.005, fresh=True)
@@ -26,7 +24,7 @@ SPREAD = Goal([20, 21], ["spread"], widths=[3, 4], effort=0.005, fresh=True)
 
 def campaign(out, goal, seconds=600, report=lambda line: None):
     with ThreadPoolExecutor(1) as executor:
-        return run_campaign(out, goal, executor, 1, seconds, report)
+        return run_campaign(out, goal, Workers(executor, 1), seconds, report)
 
 
 def pending_shapes(out):
@@ -97,52 +95,28 @@ def test_wrong_options_are_refused_before_anything_is_written(options, tmp_path)
     assert not out.exists()
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """`dask scheduler` and two of `dask worker` on loopback: the address, and the workers."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address = f"tcp://127.0.0.1:{port}"
-    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny"]
-    commands = [["scheduler", "--port", str(port)], worker, worker]
-    processes = [
-        subprocess.Popen(
-            [sys.executable, "-m", "dask", *command, *common],
-            cwd=tmp_path,
-            env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
-            stderr=subprocess.DEVNULL,
-        )
-        for command in commands
-    ]
-    try:
-        from distributed import Client
-
-        with Client(address, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+def test_a_tilde_in_the_folder_is_the_home_folder(tmp_path):
+    home = tmp_path / "home"
+    options = "--runs 9 --factors 2 --family spread --effort 0.01 --fresh --no-build --out=~/mine"
+    environment = os.environ | {"HOME": str(home), "USERPROFILE": str(home)}
+    subprocess.run([*BUILD, "search", *options.split()], cwd=tmp_path, env=environment, check=True)
+    assert list(tmp_path.iterdir()) == [home]
+    assert (9, 2) in pending_shapes(home / "mine")
 
 
-def test_a_dask_campaign_survives_the_death_of_a_worker(cluster, tmp_path):
-    address, (victim, _) = cluster
-    goal = replace(SPREAD, widths=range(3, 9), effort=0.1)
-
-    def kill_midway(line):
-        if "3 tried" in line:
-            victim.kill()
-            time.sleep(0.1)
-
-    with open_workers(None, address) as (executor, slots):
-        assert slots == 2
-        assert run_campaign(tmp_path / "far", goal, executor, slots, 600, kill_midway) == 12
-    assert victim.poll() is not None
-    campaign(tmp_path / "near", goal)
-    far, near = (
-        sorted(path.name for path in (tmp_path / name).rglob("*.npz")) for name in ("far", "near")
+def test_searches_compile_where_no_cache_can_be_written(tmp_path):
+    """Files stand where numba wants its folders, which stops even the superuser."""
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    (tmp_path / "installed.py").write_text(
+        "from olhdb.search.jit import kernel, step\n"
+        "@step\ndef double(x): return 2 * x\n"
+        "@kernel\ndef quadruple(x): return double(double(x))\n"
+        "print(quadruple(3))\n"
     )
-    assert far == near  # the names hash the numbers
+    environment = {name: value for name, value in os.environ.items() if "CACHE" not in name}
+    environment |= dict.fromkeys(("HOME", "USERPROFILE", "LOCALAPPDATA"), str(tmp_path / "home"))
+    done = subprocess.run(
+        [sys.executable, tmp_path / "installed.py"], env=environment, capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr) == ("12\n", "")

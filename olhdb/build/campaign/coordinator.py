@@ -2,8 +2,8 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Collection
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,12 +12,14 @@ from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.spread_schedule import spread_tasks
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.campaign.wide_queue import WideQueue
+from olhdb.build.campaign.workers import Workers
 from olhdb.build.pool import DesignPool
 from olhdb.errors import ConstructionError, OlhdbError
 from olhdb.search.find import Find
 from olhdb.store import layout
 
 _MOST_ERRORS = 10  # tasks in a row that raise; by then the workers are at fault, not the tasks
+_CHECK_EVERY = 1.0  # seconds between looks at whether the workers are still there
 
 
 @dataclass(frozen=True)
@@ -33,44 +35,55 @@ class Goal:
 
 
 def run_campaign(
-    out: Path,
-    goal: Goal,
-    executor: Executor,
-    slots: int,
-    seconds: float,
-    report: Callable[[str], None],
+    out: Path, goal: Goal, workers: Workers, seconds: float, report: Callable[[str], None]
 ) -> int:
     """Run the searches for a goal, save their finds in `out`/pending, and return how many.
 
-    Up to `slots` tasks run at a time, and none starts after `seconds`. Each finished task gives a
-    line to `report`. The caller holds the catalog's lock.
+    No task starts after `seconds`. Each finished task gives a line to `report`. The caller holds
+    the catalog's lock.
     """
     known = KnownResults(out, goal.run_sizes, fresh=goal.fresh)
     queue = _TaskQueue(known, goal)
-    running: dict[Future[Find | None], Task] = {}
-    start, finished, saved, errors = time.monotonic(), 0, 0, 0
-    while True:
-        while len(running) < slots and time.monotonic() - start < seconds:
-            task = queue.next_task(running.values())
-            if task is None:
-                break
-            running[executor.submit(Task.run, task)] = task
-        if not running:
-            return saved
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            task, finished = running.pop(future), finished + 1
+    start, saved, errors = time.monotonic(), 0, 0
+    try:
+        for tried, (task, future) in enumerate(_completed(queue, workers, start + seconds), 1):
             try:
                 outcome, errors = _receive(task, future.result(), known, out), 0
             except Exception as error:
                 outcome, errors = f"failed: {type(error).__name__}: {error}", errors + 1
                 if errors == _MOST_ERRORS or isinstance(error, BrokenExecutor | OSError):
-                    raise OlhdbError(
-                        f"the campaign stopped, since {task} {outcome}. Its {saved} finds wait in "
-                        f"{out / layout.PENDING}; run it again to go on."
-                    ) from error
+                    raise BrokenExecutor(f"{task} {outcome}") from error
             saved += outcome == "saved"
             clock = f"{time.monotonic() - start:.0f} of {seconds:.0f} s"
-            report(f"[{clock}, {finished} tried, {saved} saved] {task}: {outcome}")
+            report(f"[{clock}, {tried} tried, {saved} saved] {task}: {outcome}")
+    except BrokenExecutor as error:
+        raise OlhdbError(
+            f"the campaign stopped, since {error}. Its {saved} finds wait in "
+            f"{out / layout.PENDING}; run it again to go on."
+        ) from error
+    return saved
+
+
+def _completed(
+    queue: "_TaskQueue", workers: Workers, deadline: float
+) -> Iterator[tuple[Task, Future[Find | None]]]:
+    """Keep the workers busy until the deadline, and yield each task as it ends."""
+    running: dict[Future[Find | None], Task] = {}
+    while True:
+        while len(running) < workers.slots and time.monotonic() < deadline:
+            task = queue.next_task(running.values())
+            if task is None:
+                break
+            running[workers.executor.submit(Task.run, task)] = task
+        if not running:
+            return
+        done = wait(running, _CHECK_EVERY, FIRST_COMPLETED).done
+        # Results that arrived are saved before a lost cluster, which cancels the rest, is reported.
+        for future in sorted(done, key=Future.cancelled):
+            if future.cancelled():
+                workers.check()
+            yield running.pop(future), future
+        workers.check()
 
 
 def _receive(task: Task, find: Find | None, known: KnownResults, out: Path) -> str:
@@ -82,7 +95,7 @@ def _receive(task: Task, find: Find | None, known: KnownResults, out: Path) -> s
         raise ConstructionError(f"the worker sent a {n} x {m} {find.family} design")
     DesignPool().add_find(find)  # the builder's own exact checks
     if not known.may_improve(find):
-        return "no wider"
+        return "no better"
     pending.save(out / layout.PENDING, find)
     known.add(find)
     return "saved"
