@@ -1,6 +1,5 @@
 """`python build_catalog.py search`."""
 
-import os
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -69,7 +68,7 @@ def search(
         raise typer.BadParameter(f"searches go up to {_MOST_RUNS} runs", param_hint="--runs")
     widths = None if factors is None else _widths(factors, max(sizes))
     goal = Goal(sizes, _families(family, widths), widths, seed, effort, fresh)
-    folder = Path(os.path.expanduser(out or options.default_folder())).resolve()
+    folder = (out or options.default_folder()).expanduser().resolve()
     with lock.locked(folder):
         with open_workers(workers, scheduler) as opened:
             saved = run_campaign(folder, goal, opened, 60 * minutes, say)

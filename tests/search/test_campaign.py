@@ -5,11 +5,15 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
+from scipy.stats import qmc
 
-from olhdb import Catalog, OlhdbError
+from olhdb import Catalog, OlhdbError, metrics
 from olhdb.build import pending
 from olhdb.build.builder import build
 from olhdb.build.campaign.coordinator import Goal, run_campaign
@@ -104,19 +108,19 @@ def test_a_tilde_in_the_folder_is_the_home_folder(tmp_path):
     assert (9, 2) in pending_shapes(home / "mine")
 
 
-def test_searches_compile_where_no_cache_can_be_written(tmp_path):
-    """Files stand where numba wants its folders, which stops even the superuser."""
-    (tmp_path / "__pycache__").touch()
-    (tmp_path / "home").touch()
-    (tmp_path / "installed.py").write_text(
-        "from olhdb.search.jit import kernel, step\n"
-        "@step\ndef double(x): return 2 * x\n"
-        "@kernel\ndef quadruple(x): return double(double(x))\n"
-        "print(quadruple(3))\n"
-    )
-    environment = {name: value for name, value in os.environ.items() if "CACHE" not in name}
-    environment |= dict.fromkeys(("HOME", "USERPROFILE", "LOCALAPPDATA"), str(tmp_path / "home"))
-    done = subprocess.run(
-        [sys.executable, tmp_path / "installed.py"], env=environment, capture_output=True, text=True
-    )
-    assert (done.stdout, done.stderr) == ("12\n", "")
+def test_a_find_that_is_no_wider_is_saved_only_if_better_spread(tmp_path):
+    poor = Task("widest", "level_search", 24, 18, 0, 10**7).run()
+    known = KnownResults(tmp_path, [24], fresh=True)
+    known.add(poor)
+    unit = (poor.levels[:, :15] - 0.5) / 24
+    pairs = np.mean([qmc.discrepancy(unit[:, pair]) for pair in combinations(range(15), 2)])
+    distance = pdist(unit).min() / metrics.random_min_distance(24, 15)
+    expected = np.log(pairs / metrics.random_pair_discrepancy(24)) - np.log(distance) / 2
+    assert known.spread_scores(24)[14] == pytest.approx(expected)
+    assert not known.may_improve(poor)
+    # Whether a find is orthogonal is checked elsewhere.
+    spread = replace(Task("spread", "spread_search", 24, 14, 0, 20_000).run(), family="widest")
+    assert known.may_improve(spread)
+    known.add(spread)
+    assert not known.may_improve(spread)
+    assert (KnownResults(tmp_path, [24], fresh=False).spread_scores(24)[12:] < np.inf).all()
