@@ -10,11 +10,12 @@ from olhdb.reading.grid import Cell, Grid, Row, clean, is_comment, make_rows
 from olhdb.reading.numbers import is_number
 from olhdb.reading.words import is_header, is_keyword
 
-DELIMITERS = ("\t", ";", ",", " ")  # in the order that wins a tie
+DELIMITERS = ("\t", ";", ",", "|", " ")  # in the order that wins a tie
 LINES_SAMPLED = 60
 CHARACTERS_SAMPLED = 2000
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_MARKDOWN_RULE = re.compile(r"```|\|[ :]*-[-:| ]*$")
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(#.*)|(\S+)')
 
 Lines = list[tuple[int, str]]
@@ -23,7 +24,7 @@ Lines = list[tuple[int, str]]
 def split_text(text: str, source: str) -> Grid:
     """Split text into rows of cells, at the delimiter that it states or appears to use."""
     lines = list(enumerate(re.split(r"\r\r\n|\r\n|\r|\n", text), start=1))
-    lines = [(number, line) for number, line in lines if not line.startswith("```")]
+    lines = [(number, line) for number, line in lines if not _MARKDOWN_RULE.match(line)]
     stated = _SEPARATOR_LINE.fullmatch(lines[0][1]) if lines else None
     if stated:
         del lines[0]
@@ -54,8 +55,12 @@ def _find_delimiter(lines: Lines) -> str:
                 ]
             except csv.Error:
                 continue
-        if any(map(is_header, rows)) and (delimiter != " " or not any(scores.values())):
+        first_column = [cells[0] for cells in rows if len(cells) > 1]
+        has_header = any(map(is_header, [*rows, first_column]))
+        if has_header and (delimiter != " " or not any(scores.values())):
             return delimiter
+        if delimiter == "|":  # without a header, it more likely separates a factor's values
+            continue
         scores[delimiter] = sum(
             sum(map(is_number, cells)) ** 2 / len(cells) for cells in rows if len(cells) > 1
         )

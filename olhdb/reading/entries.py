@@ -1,37 +1,110 @@
-"""From the cells that a file gives for each factor to the factors."""
+"""What a file says about one factor, before it is interpreted, and the options for reading it."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from olhdb.errors import OlhdbError
-from olhdb.experiment.factor import DISTRIBUTIONS, Factor
 from olhdb.reading import words
-from olhdb.reading.grid import Grid, as_text
-from olhdb.reading.numbers import Numbers, is_number
+from olhdb.reading.grid import UnsavedFormula, is_spreadsheet_error, quoted
+from olhdb.reading.numbers import Numbers
+from olhdb.reading.words import word
 
 MOST_FACTORS = 10_000
+MOST_FLAGS = 50  # in one piece of advice
 PLACEHOLDERS = ("-", "\N{EN DASH}", "\N{EM DASH}", "NA", "N/A", "n/a")  # for "does not apply"
-NUMERIC = ("low", "high", "decimals", "mean", "sd", "mode")
 
 
 @dataclass(frozen=True)
+class Options:
+    """What the user said about the file. `ignore` holds headings as `words.word` spells them."""
+
+    layout: str | None = None
+    decimal: str | None = None
+    ignore: frozenset[str] = frozenset()
+
+    def ignores(self, heading: str) -> bool:
+        return word(heading) in self.ignore
+
+
+@dataclass
 class Entry:
-    """One factor's cells by role, none of them empty. `salib`: the numbers mean what SALib's do."""
+    """The cells that a file gives for one factor.
+
+    A cell is text, a float, or from a document a list or an object's pairs.
+    """
 
     line: int
-    cells: dict[str, Any]
-    salib: bool = False
+    fields: dict[str, list[tuple[str, Any]]] = field(default_factory=dict)  # role: headings, cells
+    salib: bool = False  # the bounds of a distribution are its parameters, as in SALib
+    from_run_sheet: bool = False  # olhdb wrote it, so its lists are exact
+    has_headings: bool = True  # so that --ignore can name them
+    unknown_numbers: list[str] = field(default_factory=list)  # headings that have no role
+    roles_read: set[str] = field(default_factory=set)
 
     @classmethod
-    def of(cls, line: int, cells: Mapping[str, Any], salib: bool = False) -> "Entry":
-        filled = {
-            role: cell
-            for role, cell in cells.items()
-            if cell != "" and (role in ("name", "unit") or cell not in PLACEHOLDERS)
-        }
-        return cls(line, filled, salib)
+    def without_headings(cls, line: int, cells: Mapping[str, Any], salib: bool = False) -> "Entry":
+        """An entry whose cells have their roles from their positions."""
+        fields = {role: [(role, cell)] for role, cell in cells.items() if is_filled(cell, role)}
+        return cls(line, fields, salib, has_headings=False)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.fields
+
+    def add(self, role: str, heading: str, cell: Any) -> None:
+        self.fields.setdefault(role, []).append((heading, cell))
+
+    def heading(self, role: str) -> str:
+        return self.fields[role][0][0] if role in self.fields else ""
+
+    def peek(self, role: str) -> Any:
+        """The cell for a role, or "", without counting it as read."""
+        return self.fields[role][0][1] if role in self.fields else ""
+
+    def read_all(self, role: str) -> list[tuple[str, Any]]:
+        """Every heading and cell for a role. A cell that has no value to give is refused."""
+        self.roles_read.add(role)
+        for _, cell in self.fields.get(role, ()):
+            if isinstance(cell, UnsavedFormula):
+                raise OlhdbError(cell.advice)
+            if is_spreadsheet_error(cell):
+                raise OlhdbError(f"{role} is {cell!r}, an error of the spreadsheet")
+        return self.fields.get(role, [])
+
+    def read(self, role: str) -> Any:
+        """The one cell for a role, or ""."""
+        (heading, cell), *rivals = self.read_all(role) or [("", "")]
+        for other, rival in rivals:
+            if rival != cell or role in ("low", "high"):
+                advice = "rename one"
+                if word(heading) != word(other):
+                    advice = self.or_ignore(advice, other)
+                raise OlhdbError(f"{heading!r} and {other!r} both mean {role}; {advice}")
+        return cell
+
+    def read_single(self, role: str) -> Any:
+        """The cell for a role that cannot take a list."""
+        cell = self.read(role)
+        if isinstance(cell, list | tuple):
+            raise OlhdbError(f"{role} must be one number or word")
+        return cell
+
+    def read_number(self, role: str, numbers: Numbers) -> float:
+        cell = self.read_single(role)
+        try:
+            return numbers.read(cell)
+        except OlhdbError as error:
+            raise OlhdbError(f"{role} {error}") from None
+
+    def or_ignore(self, advice: str, heading: str) -> str:
+        """Add to some advice the option that leaves a column out."""
+        return f"{advice}, or give {ignore_flags([heading])}" if self.has_headings else advice
+
+
+def is_filled(cell: Any, role: str | None) -> bool:
+    """Whether a cell says something. A factor may be named NA."""
+    return cell != "" and (role in ("name", "unit") or cell not in PLACEHOLDERS)
 
 
 def check_count(count: int, source: str) -> None:
@@ -39,121 +112,26 @@ def check_count(count: int, source: str) -> None:
         raise OlhdbError(f"{source} has more than {MOST_FACTORS:,} factors, which is the limit")
 
 
-def make_factors(entries: list[Entry], grid: Grid, decimal: str | None) -> dict[str, Factor]:
-    check_count(len(entries), grid.name)
-    cells = (entry.cells.get(role, "") for entry in entries for role in NUMERIC)
-    numbers = Numbers(cells, grid.delimiter, decimal)
-    factors: dict[str, Factor] = {}
-    lines: dict[str, int] = {}
-    for entry in entries:
-        name = as_text(entry.cells.get("name", ""))
-        if not name:
-            raise OlhdbError(f"{grid.where(entry.line)}: a factor has no name")
-        try:
-            if name in factors:
-                raise OlhdbError(f"duplicate name, first used on {grid.place(lines[name])}")
-            _refuse_totals(name, entry, factors, numbers)
-            factors[name], lines[name] = _factor(entry, numbers, grid), entry.line
-        except OlhdbError as error:
-            raise OlhdbError(f"{grid.where(entry.line)}, factor {name!r}: {error}") from None
-    return factors
+def ignore_flags(headings: Iterable[str]) -> str:
+    """The options that leave these out, ready to paste into a command."""
+    distinct = list(dict.fromkeys(headings))[:MOST_FLAGS]
+    return " ".join(f"--ignore {shlex.quote(heading)}" for heading in distinct)
 
 
-def _refuse_totals(name: str, entry: Entry, above: dict[str, Factor], numbers: Numbers) -> None:
-    if words.word(name) in words.TOTALS and len(above) > 1 and "high" in entry.cells:
-        total = sum(factor.high or 0 for factor in above.values())
-        if math.isclose(_number(entry, "high", numbers), total, rel_tol=1e-3):
-            raise OlhdbError("this is the sum of the rows above; delete it, or rename the factor")
-
-
-def _factor(entry: Entry, numbers: Numbers, grid: Grid) -> Factor:
-    cells = entry.cells
-    kind = _meaning(entry, "type", words.TYPES)
-    shape = _meaning(entry, "distribution", words.DISTRIBUTIONS)
-    scales = (_meaning(entry, "scale", words.SCALES), _meaning(entry, "log", words.SWITCHES))
-    # Files often give every factor a mean or a mode, as a nominal value.
-    used = {"normal": ("mean", "sd"), "lognormal": ("mean", "sd"), "triangular": ("mode",)}
-    roles = ("low", "high", "decimals", *used.get(shape or "", ()))
-    given: dict[str, Any] = {role: _number(entry, role, numbers) for role in roles if role in cells}
-
-    if shape is None and "mean" in cells and not given.keys() & {"low", "high"}:
-        raise OlhdbError("a mean needs a column distribution that says normal or lognormal")
-    if shape and given.keys() - {"decimals"} == {"low", "high"}:
-        _reinterpret_bounds(given, entry, shape)
-    if "values" in cells:
-        if kind != "real":  # a column of decimals is often filled all the way down
-            given.pop("decimals", None)
-        given["values"] = _values(cells["values"], kind, numbers, grid)
-    return Factor(
-        **given,
-        log="log" in scales or shape == "loguniform",
-        type=kind,
-        distribution=None if shape == "loguniform" else shape,
-        unit=as_text(cells.get("unit", "")),
+def refuse_unknown(headings: list[str], where: str, noun: str) -> None:
+    """Refuse the columns or keys that look as if they change the experiment, if there are any."""
+    if not headings:
+        return
+    found = set().union(*map(words.words_in, headings))
+    if any(each.startswith(("corr", "covar", "copula")) for each in found):
+        advice = "state correlations with --correlate instead"
+    elif found & words.TIES:
+        advice = "a design cannot keep to constraints or conditions among its factors"
+    else:
+        advice = "a factor's settings are read under scale, type, step, distribution and fixed"
+    several = len(set(headings)) > 1
+    raise OlhdbError(
+        f"{where}: the {noun}{'s' * several} {quoted(headings)} may change the experiment, and "
+        f"olhdb cannot follow {'them' if several else 'it'}; {advice}; to go on without, give "
+        f"{ignore_flags(headings)}"
     )
-
-
-def _reinterpret_bounds(given: dict[str, Any], entry: Entry, shape: str) -> None:
-    """In SALib a factor's two numbers are the parameters of its distribution."""
-    spelling = words.word(entry.cells["distribution"])
-    if shape in ("normal", "lognormal"):
-        if not entry.salib and spelling not in ("norm", "lognorm"):
-            raise OlhdbError(
-                f"the two numbers of a {shape} factor could be bounds, or a mean and a deviation; "
-                "add the columns mean and sd, or give --layout salib for the second meaning"
-            )
-        given["mean"], given["sd"] = given.pop("low"), given.pop("high")
-    elif entry.salib and spelling == "triang":
-        end, peak = given["low"], given["high"]
-        if end <= 0 or not 0 <= peak <= 1:
-            raise OlhdbError(
-                "SALib's triang runs from 0 to the first number, and the second, from 0 to 1, "
-                "places its peak; for two bounds write triangular"
-            )
-        given.update(low=0, high=end, mode=end * peak)
-
-
-def _number(entry: Entry, role: str, numbers: Numbers) -> float:
-    try:
-        return numbers.read(entry.cells[role])
-    except OlhdbError as error:
-        raise OlhdbError(f"{role} {error}") from None
-
-
-def _meaning(entry: Entry, role: str, meanings: dict[str, str]) -> str | None:
-    cell = entry.cells.get(role, "")
-    if not words.word(cell):
-        return None
-    if words.word(cell) not in meanings:
-        known = {"distribution": DISTRIBUTIONS, "log": ("yes", "no")}.get(role, meanings.values())
-        raise OlhdbError(f"unknown {role} {as_text(cell)!r}; use {', '.join(dict.fromkeys(known))}")
-    return meanings[words.word(cell)]
-
-
-def _values(cell: Any, kind: str | None, numbers: Numbers, grid: Grid) -> list[Any]:
-    items = cell if isinstance(cell, list) else _split_list(as_text(cell), grid)
-    if kind not in ("real", "int"):
-        return items
-    try:
-        return [numbers.read(item) if isinstance(item, str) else item for item in items]
-    except OlhdbError as error:
-        raise OlhdbError(f"a value {error}") from None
-
-
-def _split_list(text: str, grid: Grid) -> list[str]:
-    bracketed = text[0] + text[-1] in ("[]", "{}") and "|" not in text
-    text = text[1:-1] if bracketed else text
-    separator = next((mark for mark in "|;," if mark in text), " ")
-    items = [item.strip() for item in text.split(separator) if item.strip()]
-    if bracketed:
-        items = [item.strip("'\"") for item in items]
-    in_doubt = {
-        " ": not all(map(is_number, items)),
-        ",": is_number(text) and grid.delimiter != "," and not bracketed,
-    }
-    if len(items) > 1 and in_doubt.get(separator):
-        raise OlhdbError(
-            f"values {text!r} could be one value or several; put | between values, "
-            "or after a single one"
-        )
-    return items

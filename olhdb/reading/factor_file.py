@@ -1,6 +1,9 @@
 """Reading a factor file."""
 
 import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from olhdb.errors import FactorError, OlhdbError
@@ -9,21 +12,27 @@ from olhdb.experiment.factor import Factor
 from olhdb.experiment.writing import WORKBOOK_SHEETS
 from olhdb.files import FilePath
 from olhdb.reading import workbook
+from olhdb.reading.dakota import dakota_entries, is_dakota
 from olhdb.reading.decoding import decode
 from olhdb.reading.delimited import split_text
-from olhdb.reading.entries import MOST_FACTORS, check_count, make_factors
-from olhdb.reading.grid import Grid, listed
-from olhdb.reading.json_factors import is_json, json_entries
-from olhdb.reading.labelled import beside_labels, under_header
-from olhdb.reading.numbers import is_number
+from olhdb.reading.documents import document_format, parse_document
+from olhdb.reading.entries import MOST_FACTORS, Options, check_count
+from olhdb.reading.grid import Grid, NothingFound, as_text, quoted
+from olhdb.reading.interpretation import make_factors
+from olhdb.reading.labelled import labelled_entries
+from olhdb.reading.numbers import MARKS, is_number
+from olhdb.reading.sections import document_entries
 from olhdb.reading.source import check_options, from_one_sheet, read_bytes
-from olhdb.reading.unlabelled import CHECK_ADVICE, by_position
+from olhdb.reading.unlabelled import CHECK_ADVICE, LayoutNeeded, by_position, is_correlation_matrix
+from olhdb.reading.words import word
 from olhdb.text import counted
 
 LAYOUTS = ("rows", "salib", "doepy", "nps")
 MOST_BYTES = 10 * 10**6
 MOST_BYTES_UNPACKED = 100 * 10**6
 MOST_LINES = 5 * MOST_FACTORS  # room for comments; more are refused before they are split
+
+Factors = dict[str, Factor]
 
 
 def read_factors(
@@ -33,6 +42,7 @@ def read_factors(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    ignore: str | Iterable[str] = (),
     echo: bool = True,
 ) -> dict[str, Factor]:
     """Read the factors of an experiment from a file.
@@ -42,7 +52,8 @@ def read_factors(
     Parameters
     ----------
     path : str or path-like
-        A CSV, TSV, space-separated, xlsx, xls, ods or JSON file, or "-" for standard input.
+        A table in text (CSV, TSV, SALib, PEtab) or in a workbook (xlsx, xls, ods), a JSON, YAML
+        or TOML document, or an input file for Dakota. "-" is standard input.
     layout : {"rows", "salib", "doepy", "nps"}, optional
         How the table is laid out, where it could be read in two ways.
     sheet : str or int, optional
@@ -51,6 +62,9 @@ def read_factors(
         The encoding of a text file, such as "cp1251".
     decimal : {"point", "comma"}, optional
         The decimal mark, where a number such as 1,250 could mean two things.
+    ignore : str or iterable of str, optional
+        Columns, rows or keys to leave out. One that olhdb does not know, and that looks as if it
+        changes the experiment, is refused until it is named here.
     echo : bool, default True
         Whether to print the factors as understood, and what was left out, on standard error.
 
@@ -76,8 +90,10 @@ def read_factors(
     """
     if layout is not None and layout not in LAYOUTS:
         raise FactorError(f"unknown layout {layout!r}; use {', '.join(LAYOUTS)}")
+    harmless = [ignore] if isinstance(ignore, str) else ignore
+    options = Options(layout, decimal, frozenset(word(str(name)) for name in harmless))
     try:
-        factors, grid = _read(path, layout, sheet, encoding, decimal)
+        factors, grid = _read(path, sheet, encoding, options)
     except OlhdbError as error:
         raise FactorError(str(error)) from error.__cause__
     if echo:
@@ -87,49 +103,88 @@ def read_factors(
 
 
 def _read(
-    path: FilePath,
-    layout: str | None,
-    sheet: str | int | None,
-    encoding: str | None,
-    decimal: str | None,
-) -> tuple[dict[str, Factor], Grid]:
+    path: FilePath, sheet: str | int | None, encoding: str | None, options: Options
+) -> tuple[Factors, Grid]:
+    """Tell the file's format, and return its factors with the grid that holds the notes."""
     content, source = read_bytes(path, MOST_BYTES)
-    check_options(source, sheet, decimal, workbook.is_workbook(content))
-    read = partial(_from_grid, layout=layout, decimal=decimal)
+    check_options(source, sheet, options.decimal, workbook.is_workbook(content))
     if workbook.is_workbook(content):
-        grids = workbook.read_sheets(content, source, sheet, MOST_BYTES_UNPACKED)
-        if tuple(grid.sheet for grid in grids) == WORKBOOK_SHEETS:
-            raise OlhdbError(
-                f"{source} is a run sheet; {CHECK_ADVICE}; to use its factors, give --sheet factors"
-            )
-        return from_one_sheet(grids, read, "factors")
+        grids = workbook.read_sheets(content, source, sheet, MOST_BYTES_UNPACKED, as_shown=True)
+        return _from_workbook(grids, options)
     if content.startswith((b"PAR1\x15", b"\x93NUMPY")):
         raise OlhdbError(f"{source} is not a factor file; {CHECK_ADVICE}")
 
     text, notes = decode(content, source, encoding)
-    if is_json(text, source):
-        grid = Grid(source, notes=notes)
-        return make_factors(json_entries(text, grid, layout), grid, decimal), grid
-    if sum(bool(line.strip(",; \t")) for line in text.splitlines()) > MOST_LINES:
+    grid = Grid(source, notes=notes)
+    if is_dakota(text):
+        entries = dakota_entries(text, grid, options)
+    elif language := document_format(text, source):
+        entries = document_entries(parse_document(text, source, language), text, grid, options)
+    elif sum(bool(line.strip(",; \t")) for line in text.splitlines()) > MOST_LINES:
         raise OlhdbError(
             f"{source} has over {MOST_LINES:,} lines, and the limit is {MOST_FACTORS:,} factors; "
             f"{CHECK_ADVICE}"
         )
-    grid = split_text(text, source)
-    grid.notes += notes
-    return read(grid), grid
+    else:
+        grid = split_text(text, source)
+        grid.notes += notes
+        return _from_table(grid, options), grid
+    return make_factors(entries, grid, options.decimal), grid
 
 
-def _from_grid(grid: Grid, layout: str | None, decimal: str | None) -> dict[str, Factor]:
+def _from_workbook(grids: list[Grid], options: Options) -> tuple[Factors, Grid]:
+    """Read the only sheet that holds factors, and name the others."""
+    if tuple(grid.sheet for grid in grids) == WORKBOOK_SHEETS:
+        raise OlhdbError(
+            f"{grids[0].source} is a run sheet; {CHECK_ADVICE}; to use its factors, give "
+            "--sheet factors"
+        )
+    factors, chosen = from_one_sheet(grids, partial(_from_table, options=options), "factors")
+    others = [grid for grid in grids if grid.rows and grid is not chosen]
+    matrices = [grid for grid in others if is_correlation_matrix(grid)]
+    for grid in matrices:
+        chosen.notes.append(
+            f"sheet {grid.sheet!r} is a correlation matrix, and is not applied; state "
+            "correlations with --correlate"
+        )
+    if rest := [str(grid.sheet) for grid in others if grid not in matrices]:
+        chosen.notes.append(f"found no factors on the other sheets: {quoted(rest)}")
+    return factors, chosen
+
+
+def _from_table(grid: Grid, options: Options) -> Factors:
     if (extent := max([len(grid.rows), *(len(row.cells) for row in grid.rows)])) > MOST_LINES:
         check_count(extent, grid.name)
-    entries = None
-    if layout not in ("doepy", "nps"):
-        entries = under_header(grid, salib=layout == "salib")
-    if entries is None and layout in (None, "nps"):
-        entries = beside_labels(grid)
-    factors = make_factors(entries or by_position(grid, layout), grid, decimal)
+    try:
+        entries = labelled_entries(grid, options) or by_position(grid, options.layout)
+    except LayoutNeeded as doubt:
+        raise _advise_layouts(doubt, grid, options) from None
+    factors = make_factors(entries, grid, options.decimal)
     # A name that starts with # must not vanish unnoticed.
     if off := [row for row in grid.comments if sum(map(is_number, row.cells[1:])) > 1]:
-        grid.notes.append(f"switched off by #: {listed([repr(row.cells[0]) for row in off])}")
+        grid.notes.append(f"switched off by #: {quoted((as_text(row.cells[0]) for row in off), 6)}")
     return factors
+
+
+def _advise_layouts(doubt: LayoutNeeded, grid: Grid, options: Options) -> OlhdbError:
+    """Word a refusal so that it offers only the layouts in which the table can be read."""
+    offers = {layout: f"--layout {layout} {meaning}" for layout, meaning in doubt.layouts.items()}
+    fitting = [text for layout, text in offers.items() if _fits(layout, grid, options)]
+    parts = [str(doubt)]
+    if fitting:
+        parts.append(f"give {', or '.join(fitting)}")
+        parts += [
+            f"{text} does not fit this file" for text in offers.values() if text not in fitting
+        ]
+    # In a workbook, a sheet of runs, or one that no layout reads, is no rival to one of factors.
+    is_rival = fitting and CHECK_ADVICE not in doubt.other_advice
+    return (OlhdbError if is_rival else NothingFound)("; ".join([*parts, doubt.other_advice]))
+
+
+def _fits(layout: str, grid: Grid, options: Options) -> bool:
+    """Whether a table can be read in a layout, if need be with a stated decimal mark."""
+    trial = replace(grid, notes=[])
+    for decimal in [options.decimal] if options.decimal else [None, *MARKS]:
+        with suppress(OlhdbError):
+            return bool(make_factors(by_position(trial, layout), trial, decimal))
+    return False

@@ -18,6 +18,21 @@ class NothingFound(OlhdbError):
     """A sheet holds nothing of the kind that is wanted; another sheet may."""
 
 
+class Percentage(float):
+    """A workbook's number that is shown as a percentage: 0.05 where the user sees 5%."""
+
+
+class UnsavedFormula(str):
+    """A workbook's formula that was never calculated. The text is like "=D2", after its cell."""
+
+    @property
+    def advice(self) -> str:
+        return (
+            f"cell {self[1:]} holds a formula with no saved value; open the workbook in a "
+            "spreadsheet program, let it calculate, and save it"
+        )
+
+
 @dataclass(frozen=True)
 class Row:
     """The cells of one line of a file, up to the last that is filled.
@@ -53,6 +68,7 @@ class Grid:
     rows: list[Row] = field(default_factory=list)
     comments: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    merged_rows: set[int] = field(default_factory=set)  # the lines that have merged cells
 
     @property
     def name(self) -> str:
@@ -66,6 +82,12 @@ class Grid:
     def place(self, line: int) -> str:
         """A line as its user calls it: "line 3" in text, and "row 3" in a workbook."""
         return f"{'line' if self.sheet is None else 'row'} {line}"
+
+    def default_names(self, count: int) -> list[str]:
+        """Name factors x1, x2, ... where the file does not, and tell the user."""
+        names = [f"x{k + 1}" for k in range(count)]
+        self.notes.append(f"the file names no factors, so they are {quoted(names, 3)}")
+        return names
 
     def note_skipped(self, rows: Iterable[Row]) -> None:
         """Tell the user that these rows were left out."""
@@ -108,7 +130,17 @@ def is_comment(text: str) -> bool:
     return text.startswith("#") and not (_SPREADSHEET_ERROR.match(text) or text.startswith("# of "))
 
 
+def is_spreadsheet_error(cell: object) -> bool:
+    """Whether a cell shows an error such as #REF! in place of a value."""
+    return isinstance(cell, str) and bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
 def listed(items: list[str], most: int = 6) -> str:
     """Join the first few items with commas, and count the rest."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
+
+
+def quoted(names: Iterable[str], most: int = 12) -> str:
+    """List names in quotation marks, each once."""
+    return listed([repr(name) for name in dict.fromkeys(names)], most)

@@ -1,97 +1,79 @@
-"""Factor tables that label their fields: along a header row, or down a column as NPS does."""
+"""Factor tables with headings: along a header row, or down a column as in the NPS workbook."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 
 from olhdb.errors import OlhdbError
-from olhdb.reading.entries import Entry
-from olhdb.reading.grid import Cell, Grid, NothingFound, Row, as_text, listed
+from olhdb.reading.columns import Column, make_entries
+from olhdb.reading.entries import Entry, Options, check_count
+from olhdb.reading.grid import Cell, Grid, NothingFound, Row, UnsavedFormula, as_text
 from olhdb.reading.numbers import is_number
-from olhdb.reading.words import is_header, role, word
+from olhdb.reading.words import EVERYDAY_BOUNDS, USUAL_ROLES, is_header, role, word
 
-SEARCHED = 100  # rows in which the labels must come
-LABEL_COLUMNS = 3
-
-
-def under_header(grid: Grid, salib: bool) -> list[Entry] | None:
-    """A row a factor, or None if there is no header."""
-    header = _find_header(grid)
-    if header is None:
-        return None
-    columns = _roles(enumerate(header.cells), grid.where(header.line))
-    if "name" not in columns:
-        if 0 in columns.values():
-            raise OlhdbError(f"{grid.where(header.line)}: no column is headed name")
-        columns["name"] = 0
-        grid.notes.append("no column is headed name, so the names come from the first")
-    if not columns.keys() & {"values", "distribution", "mean"}:
-        for bound in {"low", "high"} - columns.keys():
-            raise OlhdbError(f"{grid.where(header.line)}: no column is headed {bound} ({header})")
-
-    grid.note_skipped(row for row in grid.rows if row.line < header.line)
-    unused = [cell for k, cell in enumerate(header.cells) if k not in columns.values()]
-    if ignored := [repr(as_text(cell)) for cell in unused if cell != ""]:
-        grid.notes.append(f"ignored the column{'s' * (len(ignored) > 1)} {listed(ignored, 12)}")
-
-    entries, skipped = [], []
-    end = _footnotes_start(grid, header, columns)
-    for row in grid.rows:
-        if row.line <= header.line:
-            continue
-        cells = {name: row.cell(column) for name, column in columns.items()}
-        if row.cells == header.cells or row.line >= end or _is_remark(cells):
-            skipped.append(row)
-        else:
-            _refuse_overflow(grid, row, header, columns)
-            entries.append(Entry.of(row.line, cells, salib))
-    grid.note_skipped(skipped)
-    if not entries:
-        raise NothingFound(f"{grid.where(header.line)}: there are no factors under the header")
-    return entries
+ROWS_SEARCHED = 100  # the headings must come within these
+LABEL_COLUMNS = 3  # likewise, where they stand at the side
+MOST_HEADINGS = 1000
+BOUNDS = {"low", "high"}
 
 
-def beside_labels(grid: Grid) -> list[Entry] | None:
-    """A column a factor, or None if no column holds the labels."""
-    rows = grid.rows[:SEARCHED]
-    for side in range(LABEL_COLUMNS):
-        labels = [row.cell(side) for row in rows]
-        if not {"low", "high"} <= set(map(role, labels)):
-            continue
-        places = _roles(enumerate(labels), grid.name)
-        if "name" not in places:
-            above = min(places.values()) - 1
-            if above < 0 or any(map(is_number, rows[above].cells)):
-                continue  # factors that happen to be named low and high
-            places["name"] = above
-        names, entries, unnamed = rows[places["name"]], [], 0
-        for column in range(side + 1, max(len(rows[k].cells) for k in places.values())):
-            cells = {name: rows[k].cell(column) for name, k in places.items()}
-            if cells["name"] != "":
-                entries.append(Entry.of(names.line, cells))
-            else:
-                unnamed += cells["low"] != "" or cells["high"] != ""
-        if not any(entry.cells.keys() - {"name"} for entry in entries):
-            raise NothingFound(f"{grid.name}: no column has a factor name and its levels")
-        if unnamed:
-            grid.notes.append(f"columns with levels but no name, left out: {unnamed}")
-        return entries
-    return None
+def labelled_entries(grid: Grid, options: Options) -> list[Entry] | None:
+    """The entries of a table with headings, or None if it has none."""
+    header = _find_header(grid) if options.layout not in ("doepy", "nps") else None
+    side = (
+        _find_labels(grid, beside_header=header is not None)
+        if options.layout in (None, "nps")
+        else None
+    )
+    # Above the rows min and max, `parameter, gap, mu` is no header, whatever mu can mean.
+    if header and (side is None or _heads_bounds(grid, header)):
+        return _under_header(grid, header, options)
+    return None if side is None else _beside_labels(grid, side, options)
 
 
 def _find_header(grid: Grid) -> Row | None:
     """The fullest header among the rows above the numbers; a title may use the same words."""
     found = []
-    for row in grid.rows[:SEARCHED]:
-        if is_header(row.cells):
+    for row, below in zip(grid.rows[:ROWS_SEARCHED], [*grid.rows[1:], None], strict=False):
+        if is_header(row.cells) and not (below and _is_title(grid, row, below)):
             found.append(row)
         elif found and any(map(is_number, row.cells)):
             break
-    if not found and grid.rows:  # a header may be written as a comment, just above the factors
-        above = [row for row in grid.comments if row.line < grid.rows[0].line]
-        return next((row for row in above[::-1] if _fits(row, grid.rows[0])), None)
-    return max(found, key=lambda row: len(set(map(role, row.cells)) - {None}), default=None)
+    if found:
+        header = max(found, key=lambda row: (_roles(row) >= BOUNDS, len(_roles(row))))
+        return _with_upper_tier(grid, header)
+    # A header may be written as a comment, just above the factors.
+    above = [row for row in grid.comments if grid.rows and row.line < grid.rows[0].line]
+    return next((row for row in above[::-1] if _fits(row, grid.rows[0])), None)
+
+
+def _roles(row: Row, usual_only: bool = False) -> set[str]:
+    roles = (USUAL_ROLES.get(word(cell)) if usual_only else role(cell) for cell in row.cells)
+    return set(filter(None, roles))
+
+
+def _is_title(grid: Grid, row: Row, below: Row) -> bool:
+    """Whether words such as `Parameter ranges` stand above lines of a name and two numbers."""
+    usual = _roles(row, usual_only=True)
+    if usual >= BOUNDS or usual == {"name", "values"}:
+        return False
+    name_and_numbers = [is_number(below.cell(k)) for k in range(3)] == [False, True, True]
+    set_apart = grid.delimiter == " " or below.after_gap
+    is_such_a_line = is_number(row.cell(1)) and is_number(row.cell(2))
+    return name_and_numbers and (
+        is_such_a_line or (set_apart and len(row.cells) != len(below.cells))
+    )
+
+
+def _with_upper_tier(grid: Grid, header: Row) -> Row:
+    """Fill a header's gaps from the row above, where `Factor` and `Range` may be over `Min`."""
+    upper = next((row for row in grid.rows if row.line == header.line - 1), None)
+    if upper is None or len(_roles(upper)) < 2 or any(map(is_number, upper.cells)):
+        return header
+    width = max(len(header.cells), len(upper.cells))
+    return replace(header, cells=tuple(header.cell(k) or upper.cell(k) for k in range(width)))
 
 
 def _fits(comment: Row, first: Row) -> bool:
+    """Whether a comment is the header of the row `first`."""
     bounds = [k for k, cell in enumerate(comment.cells) if role(cell) in ("low", "high")]
     # SALib's own files are read by position, whatever their comments say.
     in_salib_order = bounds == [1, 2] and role(comment.cell(3)) is None
@@ -99,30 +81,83 @@ def _fits(comment: Row, first: Row) -> bool:
     return role(comment.cell(0)) == "name" and numeric and not in_salib_order
 
 
-def _roles(labels: Iterable[tuple[int, Cell]], where: str) -> dict[str, int]:
-    """The place of each role among the labels."""
-    found: dict[str, list[tuple[int, Cell]]] = {}
-    for place, label in labels:
-        if meaning := role(label):
-            found.setdefault(meaning, []).append((place, label))
-    places = {}
-    for meaning, rivals in found.items():
-        if meaning == "name":  # beside `name`, `factor` is a letter or a number
-            rivals = [rival for rival in rivals if word(rival[1]).endswith("name")] or rivals
-        if len(rivals) > 1:
-            raise OlhdbError(
-                f"{where}: {rivals[0][1]!r} and {rivals[1][1]!r} both mean {meaning}; rename one"
-            )
-        places[meaning] = rivals[0][0]
-    return places
+def _heads_bounds(grid: Grid, header: Row) -> bool:
+    """Whether a header clearly has low and high, whatever the rows beneath it are called."""
+    below = [row for row in grid.rows[:ROWS_SEARCHED] if row.line > header.line]
+    all_labelled = all(role(row.cell(0)) for row in below)
+    return _roles(header, usual_only=all_labelled) >= BOUNDS
 
 
-def _footnotes_start(grid: Grid, header: Row, columns: dict[str, int]) -> int:
+def _under_header(grid: Grid, header: Row, options: Options) -> list[Entry]:
+    """Read a table that has a row for each factor."""
+    _refuse_unsaved(grid, header.cells)
+    if _roles(header).isdisjoint({"values", "distribution", "mean", "bounds"}):
+        for bound in sorted(BOUNDS - _roles(header)):
+            raise OlhdbError(f"{grid.where(header.line)}: no column is headed {bound} ({header})")
+    rows = _factor_rows(grid, header)
+    check_count(len(rows), grid.name)
+    width = max(len(row.cells) for row in [header, *rows])
+    if width > MOST_HEADINGS:
+        raise NothingFound(f"{grid.name} has over {MOST_HEADINGS:,} columns, which is the limit")
+    columns: list[Column] = []
+    for k in range(width):
+        heading = as_text(header.cell(k))
+        cells = ((j, row.cell(k)) for j, row in enumerate(rows))
+        column = Column.of(heading or f"column {k + 1}", cells)
+        if not heading and _spans_bounds(header, k - 1, rows):
+            columns[-1].role, column.role = "low", "high"
+        if heading or column.cells:
+            columns.append(column)
+    return make_entries(columns, [row.line for row in rows], grid, options)
+
+
+def _spans_bounds(header: Row, column: int, rows: list[Row]) -> bool:
+    """Whether one heading, such as `Range`, stands over two columns of numbers."""
+    if role(header.cell(column)) != "bounds" or "low" in _roles(header):
+        return False
+    return any(is_number(row.cell(column)) and is_number(row.cell(column + 1)) for row in rows)
+
+
+def _factor_rows(grid: Grid, header: Row) -> list[Row]:
+    """The rows beneath a header, less those that only repeat it, group factors or remark."""
+    places = {
+        meaning: k for k, cell in reversed(list(enumerate(header.cells))) if (meaning := role(cell))
+    }
+    places.setdefault("name", 0)
+    end = _footnotes_start(grid, header, places)
+    rows, skipped = [], []
+    for row in grid.rows:
+        is_band = row.line in grid.merged_rows and len(row.cells) - row.cells.count("") == 1
+        if row.line == header.line:
+            continue
+        if (
+            not header.line < row.line < end
+            or row.cells == header.cells
+            or is_band
+            or _is_remark(row, places)
+        ):
+            skipped.append(row)
+        else:
+            _refuse_overflow(grid, row, header)
+            rows.append(row)
+    grid.note_skipped(skipped)
+    if not rows:
+        raise NothingFound(f"{grid.where(header.line)}: there are no factors under the header")
+    return rows
+
+
+def _refuse_unsaved(grid: Grid, headings: tuple[Cell, ...]) -> None:
+    for heading in headings:
+        if isinstance(heading, UnsavedFormula):
+            raise OlhdbError(f"{grid.name}: {heading.advice}")
+
+
+def _footnotes_start(grid: Grid, header: Row, places: dict[str, int]) -> int:
     """The line of a sentence that stands apart below the table, else one past the end."""
     start = grid.rows[-1].line + 1
     for row in reversed(grid.rows):
-        has_values = row.cell(columns.get("values", -1)) != ""
-        if row.line <= header.line or has_values or any(map(is_number, row.cells)):
+        has_range = any(row.cell(places.get(each, -1)) != "" for each in ("values", "bounds"))
+        if row.line <= header.line or has_range or any(map(is_number, row.cells)):
             break
         first = as_text(row.cells[0])
         if row.after_gap and (":" in first or first.endswith(".") or word(first) == "notes"):
@@ -130,25 +165,113 @@ def _footnotes_start(grid: Grid, header: Row, columns: dict[str, int]) -> int:
     return start
 
 
-def _is_remark(cells: dict[str, Cell]) -> bool:
-    """A row of units or a note at the side: it has no name, no number and no values."""
-    return cells["name"] == "" == cells.get("values", "") and not any(
-        map(is_number, cells.values())
-    )
+def _is_remark(row: Row, places: dict[str, int]) -> bool:
+    """Whether a row holds units or a note at the side: it has no name, number or values."""
+    cells = {meaning: row.cell(k) for meaning, k in places.items()}
+    numbers = (cells.get(each, "") for each in ("low", "high", "mean", "sd", "mode", "decimals"))
+    return cells["name"] == "" == cells.get("values", "") and not any(map(is_number, numbers))
 
 
-def _refuse_overflow(grid: Grid, row: Row, header: Row, columns: dict[str, int]) -> None:
+def _refuse_overflow(grid: Grid, row: Row, header: Row) -> None:
     """Surplus fields mean that an unquoted delimiter has split a cell and shifted the rest."""
     last = len(header.cells) - 1
     surplus = row.cells[last + 1 :]
     if grid.delimiter not in (",", " ", ";") or not surplus:
         return
-    if last in (columns.get("low"), columns.get("high")):
+    meaning = role(header.cells[last])
+    if meaning in BOUNDS:
         harmless = not any(map(is_number, surplus))
+    elif meaning == "bounds":
+        harmless = len(surplus) == 1 and _spans_bounds(header, last, [row])
     else:  # free text in a last column that is not read
-        harmless = last not in columns.values() and not is_number(row.cell(last))
+        is_read = word(header.cells[last]) in USUAL_ROLES or meaning in ("values", "weights")
+        harmless = not is_read and not is_number(row.cell(last))
     if not harmless:
         raise OlhdbError(
             f"{grid.where(row.line)} ({row}): {len(row.cells)} fields under a header of "
             f"{last + 1}; put quotes around whatever contains {grid.delimiter!r}"
         )
+
+
+def _find_labels(grid: Grid, beside_header: bool) -> int | None:
+    """The column that labels the rows of a table on its side, or None.
+
+    Where some row could be a header too, rows for low and high must be there, and hold numbers.
+    """
+    rows = grid.rows[:ROWS_SEARCHED]
+    for side in range(LABEL_COLUMNS):
+        if not is_header(row.cell(side) for row in rows):
+            continue
+        bounds = [row for row in rows if role(row.cell(side)) in BOUNDS]
+        numeric = [row for row in bounds if any(map(is_number, row.cells[side + 1 :]))]
+        if beside_header and len(numeric) < max(len(bounds), 2):
+            continue
+        names = _names_row(rows, side)
+        if names is None:
+            found = _are_bare_bounds(rows, side)
+        else:  # a line such as `factor 0 1` is a factor, and no row of names
+            found = len(bounds) > 1 or not any(map(is_number, names.cells))
+        if found:
+            return side
+    return None
+
+
+def _names_row(rows: list[Row], side: int) -> Row | None:
+    """The row labelled as names, else a row of words just above the first labelled row."""
+    named = [row for row in rows if role(row.cell(side)) == "name"]
+    if named:
+        return next((row for row in named if word(row.cell(side)).endswith("name")), named[0])
+    first = next(k for k, row in enumerate(rows) if role(row.cell(side)))
+    above, labelled = rows[first - 1], rows[first]
+    if first == 0 or any(map(is_number, above.cells)):
+        return None
+    if above.cell(side) != "" and len(above.cells) == len(labelled.cells) - 1 > side + 1:
+        return replace(above, cells=("", *above.cells))  # R writes nothing above the labels
+    return above if len(above.cells) > side + 1 else None
+
+
+def _are_bare_bounds(rows: list[Row], side: int) -> bool:
+    """Whether the file is a row of lows and a row of highs, and not two factors named so."""
+    filled = [row for row in rows if any(map(is_number, row.cells))]
+    labels = {word(row.cell(side)) for row in filled}
+    if len(filled) != 2 or set(map(role, labels)) != BOUNDS:
+        return False
+    may_be_names = labels == BOUNDS or labels & EVERYDAY_BOUNDS
+    return not may_be_names or all(is_number(row.cell(side + 3)) for row in filled)
+
+
+def _beside_labels(grid: Grid, side: int, options: Options) -> list[Entry]:
+    """Read a table that has a column for each factor. Its rows follow the rules for columns."""
+    labelled = [row for row in grid.rows[:ROWS_SEARCHED] if role(row.cell(side))]
+    bounds = [row for row in labelled if role(row.cell(side)) in BOUNDS]
+    with_bounds = {
+        k for row in bounds for k, cell in enumerate(row.cells) if k > side and cell != ""
+    }
+    names = _names_row(grid.rows[:ROWS_SEARCHED], side)
+    if names is None:
+        count = max(with_bounds, default=side) - side
+        names = Row(bounds[0].line, ("",) * (side + 1) + tuple(grid.default_names(count)))
+    places = [k for k, cell in enumerate(names.cells) if k > side and cell != ""]
+    check_count(len(places), grid.name)
+    factor_at = {k: number for number, k in enumerate(places)}
+
+    columns = [Column("name", "name", {factor_at[k]: names.cell(k) for k in places})]
+    skipped = []
+    for row in (row for row in grid.rows if row is not names):
+        label = row.cell(side)
+        is_title = row.line < min(names.line, labelled[0].line)
+        is_old_run = is_number(label) or (label == "" and any(map(is_number, row.cells)))
+        if is_title or is_old_run:
+            skipped.append(row)
+            continue
+        _refuse_unsaved(grid, (label,))
+        cells = ((factor_at[k], cell) for k, cell in enumerate(row.cells) if k in factor_at)
+        columns.append(Column.of(as_text(label) or grid.place(row.line), cells))
+        if columns[-1].role == "name":
+            columns[-1].role = None
+    if not any(column.role and column.cells for column in columns[1:]):
+        raise NothingFound(f"{grid.name}: no column has a factor name and its levels")
+    grid.note_skipped(skipped)
+    if unnamed := with_bounds - set(places):
+        grid.notes.append(f"columns with levels but no name, left out: {len(unnamed)}")
+    return make_entries(columns, [names.line] * len(places), grid, options, "row")

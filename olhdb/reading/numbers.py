@@ -21,10 +21,10 @@ _GROUPED = re.compile(
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}")
 
 
-def is_number(cell: Cell) -> bool:
+def is_number(cell: object) -> bool:
     """Whether a cell is a number in any country's spelling."""
     if not isinstance(cell, str):
-        return True
+        return isinstance(cell, int | float)
     text = _plain(cell)
     return not text.endswith(",") and bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 

@@ -1,13 +1,14 @@
 """Opening a file of any format, and choosing among a workbook's sheets."""
 
+import io
 import os
 import sys
 from collections.abc import Callable
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 from olhdb.errors import OlhdbError
 from olhdb.files import FilePath
-from olhdb.reading.grid import Grid, NothingFound, listed
+from olhdb.reading.grid import Grid, NothingFound, quoted
 from olhdb.reading.numbers import MARKS
 
 Found = TypeVar("Found")
@@ -18,17 +19,25 @@ def read_bytes(path: FilePath, most_bytes: int) -> tuple[bytes, str]:
     source = os.fspath(path)
     try:
         if source == "-":
-            source, content = "standard input", sys.stdin.buffer.read(most_bytes + 1)
+            source, content = "standard input", _read_up_to(sys.stdin.buffer, most_bytes)
         else:
             with open(os.path.expanduser(source), "rb") as file:
-                content = file.read(most_bytes + 1)
+                content = _read_up_to(file, most_bytes)
     except OSError as error:
         raise OlhdbError(f"cannot read {source}: {error.strerror or error}") from error
     if len(content) > most_bytes:
         raise OlhdbError(f"{source} is over the limit of {most_bytes // 10**6} MB")
-    if not content.strip():
+    if not content or content.isspace():
         raise OlhdbError(f"{source} is empty")
     return content, source
+
+
+def _read_up_to(stream: BinaryIO, most_bytes: int) -> bytes:
+    """Read until the end or just past the limit. One large read would reserve the whole limit."""
+    content = io.BytesIO()
+    while content.tell() <= most_bytes and (block := stream.read(2**20)):
+        content.write(block)
+    return content.getvalue()
 
 
 def check_options(
@@ -64,9 +73,13 @@ def from_one_sheet(
     if not outcomes:
         raise OlhdbError("\n  ".join([f"no visible sheet holds {kind}", *reasons[:12]]))
     if len(outcomes) > 1:
-        names = listed([repr(grid.sheet) for _, grid in outcomes], 12)
+        names = quoted(str(grid.sheet) for _, grid in outcomes)
+        mistakes = [
+            f"\n  needs mending first: {x}" for x, _ in outcomes if isinstance(x, OlhdbError)
+        ]
         raise OlhdbError(
             f"{grids[0].source} has {kind} on several sheets: {names}; choose one with --sheet"
+            + "".join(mistakes[:12])
         )
     outcome, grid = outcomes[0]
     if isinstance(outcome, OlhdbError):

@@ -3,14 +3,34 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from typing import Any
 
 from olhdb.errors import OlhdbError
-from olhdb.reading.grid import Cell, Grid, Row, clean, is_comment, listed, make_rows
+from olhdb.reading.appearance import (
+    Appearance,
+    Place,
+    TooManyCells,
+    cell_reference,
+    column_index,
+    read_appearances,
+)
+from olhdb.reading.grid import (
+    Cell,
+    Grid,
+    Percentage,
+    Row,
+    UnsavedFormula,
+    clean,
+    is_comment,
+    listed,
+    make_rows,
+    quoted,
+)
 from olhdb.reading.numbers import is_number
+from olhdb.reading.words import is_keyword, role
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which calamine allocates
@@ -18,43 +38,60 @@ MOST_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which calami
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})([0-9]{1,9})"[^<>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]*?\b)t="e"')
 
+Rows = dict[int, list[Cell]]  # the cells of each row of a sheet, both counted from 0
+
 
 def is_workbook(content: bytes) -> bool:
+    """Whether a file begins as an xlsx, ods or xls file does."""
     return content.startswith((ZIP, COMPOUND_FILE))
 
 
 def read_sheets(
-    content: bytes, source: str, sheet: str | int | None, most_bytes: int
+    content: bytes, source: str, sheet: str | int | None, most_bytes: int, *, as_shown: bool = False
 ) -> list[Grid]:
-    """The sheet asked for, by name or by number from 1, else every visible one."""
+    """Read the sheet asked for, by name or by number from 1, else every visible one.
+
+    `as_shown` also attends to merged cells, percentages, unsaved formulas and hidden rows, which
+    takes a second and slower pass through the file.
+    """
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _explaining(source):
         if content.startswith(ZIP):
             _check_unpacked_size(content, source, most_bytes)
             content = _with_errors_as_text(content)
+        appearances = read_appearances(content, MOST_CELLS) if as_shown else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         if sheet is None:
             names = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
         else:
             names = [_named([each.name for each in sheets], str(sheet), source)]
-        cells = {name: book.get_sheet_by_name(name) for name in names}
-        tables = {name: (each.start, each.to_python()) for name, each in cells.items()}
-    return [_grid(source, name, start, rows) for name, (start, rows) in tables.items()]
+        grids = []
+        for name in names:
+            cells, appearance = book.get_sheet_by_name(name), (appearances or {}).get(name)
+            grids.append(_grid(source, name, cells.start or (0, 0), cells.to_python(), appearance))
+            if as_shown and appearance is None:
+                grids[-1].notes.append("merged cells and percentages went unseen; save it as xlsx")
+    if not grids:
+        raise OlhdbError(f"{source} has no visible sheet of cells")
+    return grids
 
 
 @contextmanager
 def _explaining(source: str) -> Iterator[None]:
-    from python_calamine import CalamineError
-
-    failures = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+    """Turn the failures of the libraries that read workbooks into an error for the user."""
     try:
         yield
+    except (OlhdbError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except TooManyCells:
+        raise OlhdbError(
+            f"{source} has a sheet that spans more than {MOST_CELLS:,} cells; "
+            "delete stray cells far from the table"
+        ) from None
+    # Damage raises errors of every class in xlrd, and in calamine a panic that is no Exception.
     except BaseException as error:
-        # A panic in calamine is no Exception, and its class cannot be imported.
-        if not isinstance(error, (*failures, OSError)) and type(error).__name__ != "PanicException":
-            raise
         raise OlhdbError(
             f"{source} cannot be read as a workbook ({error}); "
             "save it again as xlsx or csv, without a password"
@@ -62,6 +99,7 @@ def _explaining(source: str) -> Iterator[None]:
 
 
 def _check_unpacked_size(content: bytes, source: str, most_bytes: int) -> None:
+    """Refuse a small file that would fill the memory once it is unpacked."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > most_bytes:
             raise OlhdbError(
@@ -72,14 +110,11 @@ def _check_unpacked_size(content: bytes, source: str, most_bytes: int) -> None:
             with archive.open(member) as stream:
                 xml = stream.read(member.file_size + 1)  # fails if the size stated is false
             if _span(xml) > MOST_CELLS:
-                raise OlhdbError(
-                    f"{source} has a sheet that spans more than {MOST_CELLS:,} cells; "
-                    "delete stray cells far from the table"
-                )
+                raise TooManyCells
 
 
 def _with_errors_as_text(content: bytes) -> bytes:
-    """Calamine gives an empty cell for #REF!, which would quietly drop a setting."""
+    """Rewrite an xlsx file's errors as text, since calamine gives an empty cell for #REF!."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     if not any(map(_ERROR_CELL.search, parts.values())):
@@ -92,35 +127,47 @@ def _with_errors_as_text(content: bytes) -> bytes:
 
 
 def _span(xml: bytes) -> int:
+    """Count the cells of the rectangle from A1 to the farthest filled row and column."""
     letters, height = set(), 0
     for cell in _FILLED_CELL.finditer(xml):
         letters.add(cell[1])
         height = max(height, int(cell[2]))
-    widths = (sum((code - 64) * 26**k for k, code in enumerate(name[::-1])) for name in letters)
-    return height * max(widths, default=0)
+    return height * max((column_index(name.decode()) + 1 for name in letters), default=0)
 
 
 def _named(names: list[str], wanted: str, source: str) -> str:
+    """Find the sheet that the user means, by its name in any letter case or by its number."""
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
     if wanted in map(str, range(1, len(names) + 1)):
         return names[int(wanted) - 1]
-    raise OlhdbError(
-        f"{source} has no sheet {wanted!r}; it has {listed(list(map(repr, names)), 20)}"
-    )
+    raise OlhdbError(f"{source} has no sheet {wanted!r}; it has {quoted(names, 20)}")
 
 
-def _grid(source: str, name: str, start: tuple[int, int] | None, table: list[list[Any]]) -> Grid:
+def _grid(
+    source: str, name: str, start: Place, table: list[list[Any]], appearance: Appearance | None
+) -> Grid:
+    """Make a grid of calamine's values, whose first is in the place `start`."""
+    top, left = start
+    margin: list[Cell] = [""] * left
+    rows: Rows = {
+        row: [*margin, *map(_cell, values)] if values.count("") < len(values) else []
+        for row, values in enumerate(table, start=top)
+    }
     grid, lines = Grid(source, sheet=name), []
-    for line, values in enumerate(table, start=start[0] + 1 if start else 1):
-        cells = list(map(_cell, values))
+    if appearance:
+        _mark_cells(rows, appearance)
+        _spread_merged_cells(rows, appearance, grid)
+        _note_hidden_cells(rows, appearance, grid)
+    for row, cells in sorted(rows.items()):
         first = next((cell for cell in cells if cell != ""), "")
         heads_numbered_rows = first == "#" and not any(map(is_number, cells))
         if isinstance(first, str) and is_comment(first) and not heads_numbered_rows:
-            grid.comments.append(Row(line, (first.lstrip("# "), *cells[cells.index(first) + 1 :])))
+            rest = cells[cells.index(first) + 1 :]
+            grid.comments.append(Row(row + 1, (first.lstrip("# "), *rest)))
         else:
-            lines.append((line, cells))
+            lines.append((row + 1, cells))
     grid.rows = make_rows(lines)
     return grid
 
@@ -129,3 +176,63 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, bool):
         return str(value).upper()
     return float(value) if isinstance(value, int | float) else clean(str(value))
+
+
+def _get(rows: Rows, place: Place) -> Cell:
+    cells = rows.get(place[0], [])
+    return cells[place[1]] if place[1] < len(cells) else ""
+
+
+def _put(rows: Rows, place: Place, cell: Cell) -> None:
+    cells = rows.setdefault(place[0], [])
+    cells += [""] * (place[1] + 1 - len(cells))
+    cells[place[1]] = cell
+
+
+def _mark_cells(rows: Rows, appearance: Appearance) -> None:
+    """Put percentages, errors and unsaved formulas in place of the values that hide them."""
+    for place in appearance.percentages:
+        if isinstance(number := _get(rows, place), float):
+            _put(rows, place, Percentage(number))
+    for place, error in appearance.errors.items():
+        _put(rows, place, error)
+    for place in appearance.unsaved_formulas:
+        _put(rows, place, UnsavedFormula(f"={cell_reference(place)}"))
+
+
+def _spread_merged_cells(rows: Rows, appearance: Appearance, grid: Grid) -> None:
+    """Give every cell of a merged block its value. A title or a heading keeps to one column."""
+    height, width = max(rows, default=0) + 1, max(map(len, rows.values()), default=0)
+    alone = {row for row, cells in rows.items() if len(cells) - cells.count("") == 1}
+    covered = 0
+    for (top, left), (bottom, right) in appearance.merged:
+        value = _get(rows, (top, left))
+        is_title = top in alone and right > left and top + 1 not in grid.merged_rows
+        is_heading = role(value) is not None and not is_keyword(value)
+        block = range(top, min(bottom + 1, height)), range(left, min(right + 1, width + 1))
+        if (covered := covered + len(block[0]) * len(block[1])) > MOST_CELLS:
+            raise TooManyCells
+        for place in product(*block):
+            beside = place[1] > left and (is_title or is_heading)
+            _put(rows, place, "" if beside or (place[0] > top and is_title) else value)
+        grid.merged_rows.update(row + 1 for row in block[0])
+
+
+def _note_hidden_cells(rows: Rows, appearance: Appearance, grid: Grid) -> None:
+    """Hiding a row may only tidy the view, so it is read, and the user is told."""
+    filled = {row: cells for row, cells in rows.items() if cells}
+    width = max(map(len, filled.values()), default=0)
+    hidden = [
+        f"row {row + 1} ({Row(row + 1, tuple(filled[row]))})"
+        for span in appearance.hidden_rows
+        for row in range(span.start, min(span.stop, max(span.start, 0) + len(rows) + 1))
+        if row in filled
+    ]
+    columns = {k for span in appearance.hidden_columns for k in span[:width] if 0 <= k < width}
+    hidden += [
+        f"column {cell_reference((0, column))[:-1]}"
+        for column in sorted(columns)
+        if any(_get(filled, (row, column)) != "" for row in filled)
+    ]
+    if hidden:
+        grid.notes.append(f"hidden in the workbook, but read like the rest: {listed(hidden)}")

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import olhdb
@@ -36,3 +38,18 @@ def workbook(tmp_path):
         return name
 
     return save
+
+
+@pytest.fixture
+def take_advice(read):
+    """Reads a file that must be refused, then again with the options that the refusal gives."""
+
+    def take_advice(content, name="factors.csv", match=None):
+        with pytest.raises(olhdb.FactorError, match=match) as refusal:
+            read(content, name)
+        advised = re.findall(r"""--(ignore|layout) ('[^']*'|[^\s,;]+)""", str(refusal.value))
+        assert advised, refusal.value
+        ignore = [value.strip("'") for option, value in advised if option == "ignore"]
+        return read(content, name, **({"ignore": ignore} if ignore else dict(advised[:1])))
+
+    return take_advice

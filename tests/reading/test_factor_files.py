@@ -183,7 +183,7 @@ def test_two_meanings_are_refused_until_the_option_is_given(read, content, optio
         ("b,0", "high is missing"),
         ("b", "low is missing"),
         ("a,0,1", "duplicate name, first used on line 2"),
-        ("b,0,1,,weibull", "unknown distribution 'weibull'"),
+        ("b,0,1,,cauchy", "unknown distribution 'cauchy'"),
         ("b,0,1,sqrt", "unknown scale"),
         ("b,,,,,mild steel", "could be one value or several"),
     ],

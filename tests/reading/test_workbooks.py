@@ -1,6 +1,5 @@
 import datetime
 import struct
-import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -58,7 +57,7 @@ def test_a_hidden_sheet_is_read_only_by_name(workbook):
 
 @pytest.mark.parametrize(
     ("cell", "message"),
-    [(datetime.date(2024, 5, 1), "into a date"), (True, "not a number"), ("=1+1", "is missing")],
+    [(datetime.date(2024, 5, 1), "into a date"), (True, "not a number"), ("", "is missing")],
 )
 def test_an_error_names_the_sheet_and_its_row(workbook, cell, message):
     with pytest.raises(FactorError, match=f"sheet 'S', row 6, factor 'x': low .*{message}"):
@@ -70,23 +69,6 @@ def test_a_spreadsheet_error_is_not_an_empty_cell(workbook, cell):
     rows = [["name", "low", "high", "decimals"], ["x", 0, 1, cell]]
     with pytest.raises(FactorError, match=f"row 2, factor 'x': decimals is '{cell}'"):
         read_factors(workbook({"S": rows}))
-
-
-def test_ods():
-    def cell(value):
-        kind = "string" if isinstance(value, str) else f'float" office:value="{value}'
-        return f'<table:table-cell office:value-type="{kind}"><text:p>{value}</text:p></table:table-cell>'  # noqa: E501
-
-    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in ROWS)
-    with zipfile.ZipFile("f.ods", "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr(
-            "content.xml",
-            '<office:document-content><table:table table:name="S">'
-            f"{rows}</table:table></office:document-content>",
-        )
-    assert read_factors("f.ods") == EXPECTED
 
 
 def test_xls():
