@@ -1,7 +1,9 @@
 """How well spread and how little correlated the answers are, measured with SciPy and NumPy."""
 
 import argparse
+import warnings
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from measuring import print_table
@@ -10,9 +12,11 @@ from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 import olhdb
-from olhdb.metrics import random_discrepancy
+from olhdb.levels import admits_orthogonal
+from olhdb.metrics import random_discrepancy, random_pair_discrepancy
 
 WIDTH_BANDS = ((2, 4), (5, 8), (9, 12), (13, 20), (21, 32), (2, 32))
+ROUND_RUNS = (40, 60, 80, 100, 120, 200, 300, 400, 500, 1000)
 
 
 def rho_max(design: olhdb.Design) -> float:
@@ -43,6 +47,55 @@ def against_random(most_runs: int) -> Iterator[list[str]]:
                 f"{np.median([ratios[size] for size in sizes]):.2f}",
                 f"{ratios[n, m]:.2f} at {n} x {m}",
             ]
+
+
+@cache
+def random_distance(n: int, m: int) -> float:
+    """The median least distance of some of SciPy's random midpoint Latin hypercubes."""
+    engine = qmc.LatinHypercube(m, scramble=False, seed=0)
+    return float(np.median([pdist(engine.random(n)).min() for _ in range(31 if m <= 8 else 3)]))
+
+
+def wide_defaults(most_runs: int) -> Iterator[list[str]]:
+    """Pair discrepancy and least distance over a random design's, for 13 to n/2 columns."""
+    ratios = {}
+    for n in filter(admits_orthogonal, range(most_runs + 1)):
+        for m in range(13, min(n // 2, olhdb.get(n).m) + 1):
+            design = olhdb.get(n, m)
+            assert rho_max(design) == 0
+            pairs = design.pair_discrepancy / random_pair_discrepancy(n)
+            ratios[n, m] = pairs, design.min_distance / random_distance(n, m)
+    for name, low, high in (("13 to 36", 13, 36), ("37 and more", 37, 256)):
+        if band := [ratio for (_, m), ratio in ratios.items() if low <= m <= high]:
+            pairs, distance = np.transpose(band)
+            figures = [*np.percentile(pairs, [50, 90]), *np.percentile(distance, [50, 10])]
+            yield [name, str(len(band)), *(f"{figure:.2f}" for figure in figures)]
+
+
+def few_factors(most_runs: int) -> Iterator[list[str]]:
+    """The worst cases with up to 8 factors, which is what most requests have."""
+    sizes = [(n, m) for n in range(19, min(most_runs, 63) + 1) for m in range(2, 9) if n % 4 != 2]
+    designs = [olhdb.get(n, m) for n, m in sizes]
+    exact = sum(rho_max(design) == 0 for design in designs)
+    yield ["19 to 63 runs: exactly orthogonal", f"{exact} of {len(sizes)}"]
+    ratio, n, m = min((pdist(d.unit).min() / random_distance(d.n, d.m), d.n, d.m) for d in designs)
+    yield ["19 to 63 runs: least distance over a random design's", f"{ratio:.2f} at {n} x {m}"]
+    for widths in (range(2, 9), range(9, 13)):
+        costs = [
+            (cost_of_orthogonality(n, m), n, m)
+            for n in ROUND_RUNS
+            if n <= most_runs
+            for m in widths
+        ]
+        if costs:
+            name = f"Round run sizes, {widths[0]} to {widths[-1]} factors"
+            worst = "{:.2f} at {} x {}".format(*max(costs))
+            yield [f"{name}: discrepancy over that of `--prefer spread`", worst]
+
+
+def cost_of_orthogonality(n: int, m: int) -> float:
+    default, spread = (olhdb.get(n, m, prefer=prefer) for prefer in ("orthogonal", "spread"))
+    return float(qmc.discrepancy(default.unit) / qmc.discrepancy(spread.unit))
 
 
 def against_spreadsheet(most_runs: int) -> Iterator[list[str]]:
@@ -84,11 +137,15 @@ def correlations(most_runs: int) -> Iterator[list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--most-runs", type=int, default=257)
+    parser.add_argument("--most-runs", type=int, default=1000)
     most = parser.parse_args().most_runs
+    warnings.filterwarnings("ignore", ".*near-duplicate")  # the tables measure that
     pair = ["Discrepancy", "Distance"]
     header = ["Factors", "Sizes", "Orthogonal", "Median ratio", "Worst ratio"]
     print_table(header, against_random(min(most, 256)))
+    print_table(["Measure", "Worst case"], few_factors(most))
+    header = ["Factors", "Sizes", "Pairs, median", "90th percentile", "Distance, median"]
+    print_table([*header, "10th percentile"], wide_defaults(min(most, 256)))
     header = ["Size", "rho_max (spreadsheet)", *pair, *(f"{h}, second order" for h in pair)]
     print_table(header, against_spreadsheet(most))
     header = ["Size", "rho_max (best peer)", *pair, *(f"{h}, default" for h in pair)]

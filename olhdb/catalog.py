@@ -2,18 +2,23 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar
 
 from olhdb.design import Design
-from olhdb.errors import CatalogError
-from olhdb.levels import admits_orthogonal
+from olhdb.errors import CatalogError, ConstructionError, NearDuplicatesWarning, warn_at_caller
+from olhdb.flaws import NEAR_DUPLICATES
+from olhdb.lookup.cautions import better_spread_exists, cautions
 from olhdb.lookup.chooser import Choice, Chooser
+from olhdb.lookup.generated import Generated
 from olhdb.lookup.listing import COLUMNS, Bounds, listing
-from olhdb.lookup.loading import Loaded, load_choice, load_id
+from olhdb.lookup.loading import has_near_duplicates, load_choice, load_id, parse_id
+from olhdb.lookup.recent import Loaded
 from olhdb.lookup.refusals import no_smallest, refusal
 from olhdb.lookup.request import Request, variant_number, whole_number
+from olhdb.lookup.variants import repetition, variant_of
 from olhdb.progress import on_stderr, silently
 from olhdb.recipe import Recipe
 from olhdb.store import layout
@@ -26,6 +31,8 @@ if TYPE_CHECKING:
     from olhdb.audit.report import CheckReport
 
 Result = TypeVar("Result")
+
+QUICK_CELLS = 10_000  # runs x factors that are made on request in about a second
 
 
 class Catalog:
@@ -86,15 +93,20 @@ class Catalog:
         request = Request.of(runs, factors, prefer, exact, second_order)
         number = variant_number(variant)
 
-        def answer(index: Index) -> Design:
-            chooser = Chooser(index)
+        def answer(chooser: Chooser) -> Design:
             choice = chooser.choose_at_most(request) if at_most else chooser.choose(request)
             if choice is None:
                 raise refusal(chooser, request, at_most=at_most)
-            loaded = load_choice(chooser, choice, number)
-            return self._design(index, loaded, choice)
+            try:
+                loaded = load_choice(chooser, choice)
+            except ConstructionError:
+                if not (isinstance(choice.source, Generated) and choice.source.orthogonal):
+                    raise
+                # The generator's search gave up. Assembly may still be exact.
+                return answer(Chooser(chooser.index, generate_orthogonal=False))
+            return self._design(chooser, request, choice, loaded, number)
 
-        return self._read(answer)
+        return self._read(lambda index: answer(Chooser(index)))
 
     def smallest(
         self,
@@ -119,7 +131,14 @@ class Catalog:
 
     def by_id(self, design_id: str) -> Design:
         """Get a design again by its id. See `olhdb.by_id`."""
-        return self._read(lambda index: self._design(index, load_id(Chooser(index), design_id)))
+        name = parse_id(design_id)
+
+        def load(index: Index) -> Design:
+            chooser = Chooser(index)
+            choice, loaded = load_id(chooser, name)
+            return self._design(chooser, Request(choice.n, choice.m), choice, loaded, name.variant)
+
+        return self._read(load)
 
     def list_designs(
         self,
@@ -233,17 +252,50 @@ class Catalog:
                 stamps.append(None)
         return stamps
 
-    def _design(self, index: Index, loaded: Loaded, choice: Choice | None = None) -> Design:
-        n, m = loaded.levels.shape
-        impossible = m > 1 and not admits_orthogonal(n)
+    def _quick_design(self, n: int, m: int) -> Design | None:
+        """What `get(n, m)` gives, without its warning; None if that would take long to make."""
+        request = Request(n, m)
+
+        def answer(index: Index) -> Design | None:
+            chooser = Chooser(index)
+            choice = chooser.choose(request)
+            if choice is None:
+                raise refusal(chooser, request)
+            if not isinstance(choice.source, str) and n * m > QUICK_CELLS:
+                return None
+            loaded = load_choice(chooser, choice)
+            return self._design(chooser, request, choice, loaded, None, warn=False)
+
+        return self._read(answer)
+
+    def _design(
+        self,
+        chooser: Chooser,
+        request: Request,
+        choice: Choice,
+        loaded: Loaded,
+        variant: int | None,
+        *,
+        warn: bool = True,
+    ) -> Design:
+        """Hand out loaded numbers, or a variant of them, with whatever a user should beware of."""
+        if choice.flaw is None and has_near_duplicates(loaded):
+            choice = replace(choice, flaw=NEAR_DUPLICATES)
+        name, levels = loaded.name._replace(variant=variant), loaded.levels
+        clauses = cautions(chooser, request, choice)
+        if warn and choice.flaw == NEAR_DUPLICATES:
+            warn_at_caller(NearDuplicatesWarning(f"design {name}: {clauses[-1]}"))
         return Design(
-            loaded.levels,
-            str(loaded.name),
-            partial(self._recipe, loaded.name),
+            levels if variant is None else variant_of(levels, variant),
+            str(name),
+            partial(self._recipe, name),
             known=loaded.known,
-            catalog_version=index.data_version,
-            note=f"no orthogonal design with {n} runs exists" if impossible else "",
-            better_spread_exists=choice is not None and choice.better_spread_exists,
+            catalog_version=chooser.index.data_version,
+            note="; ".join(clauses),
+            better_spread_exists=choice.flaw is None
+            and better_spread_exists(chooser, request, choice),
+            flaw=choice.flaw,
+            variant_note=None if variant is None else partial(repetition, levels, variant),
         )
 
     def _recipe(self, name: DesignId) -> Recipe:

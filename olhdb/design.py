@@ -1,7 +1,6 @@
 """The design that a lookup hands out."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from olhdb import metrics, preview
+from olhdb import flaws, metrics, preview
+from olhdb.errors import warn_at_caller
 from olhdb.levels import Floats, Levels, to_centred, to_midpoints
 from olhdb.recipe import Recipe
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CHEAP_TO_MEASURE = 2 * 10**8  # n^2 m, about a tenth of a second
-WORSE_BEYOND_ROUNDING = 1 + 1e-6
+FAR_WORSE = 1.25  # than a random design's mean discrepancy, which wide ones scatter about
 
 
 class Design:
@@ -53,6 +53,8 @@ class Design:
         catalog_version: str = "",
         note: str = "",
         better_spread_exists: bool = False,
+        flaw: str | None = None,
+        variant_note: Callable[[], str] | None = None,
     ) -> None:
         self._levels = np.ascontiguousarray(levels, dtype=np.int64)
         self._levels.flags.writeable = False
@@ -62,6 +64,8 @@ class Design:
         self._catalog_version = catalog_version
         self._note = note
         self._better_spread_exists = better_spread_exists
+        self._flaw = flaw  # where the lookup knew it, `note` tells of it
+        self._variant_note = variant_note
 
     @property
     def id(self) -> str:
@@ -147,12 +151,12 @@ class Design:
         """One line: id, size, orthogonal or not, rho_max, and what to beware of."""
         kind = "orthogonal" if self.orthogonal else "nearly orthogonal"
         parts = [f"{self.id}: {self.n} x {self.m}, {kind}, rho_max {self.rho_max:.3g}"]
-        if self._note:
-            parts.append(self._note)
-        if self._spread_worse_than_random():
-            advice = ", try --prefer spread" if self._better_spread_exists else ""
-            parts.append(f"spread worse than a random design{advice}")
-        return "; ".join(parts)
+        parts.append(self._note)
+        if self._flaw is None and self._spread_worse_than_random():
+            parts.append(flaws.spread_warning(self._better_spread_exists))
+        if self._variant_note is not None:
+            parts.append(self._variant_note())
+        return "; ".join(filter(None, parts))
 
     def to_frame(self, coding: str = "levels") -> "pd.DataFrame":
         """Put the design in a table, with the columns x1, x2, ...
@@ -312,13 +316,13 @@ class Design:
 
     def _spread_worse_than_random(self) -> bool:
         """False also where a design is so large that only the full n^2 m measure could tell."""
-        if self.m == 1:
-            return False
-        cheap = "discrepancy" in self._known or self.n**2 * self.m <= CHEAP_TO_MEASURE
-        at_least = self.discrepancy if cheap else metrics.discrepancy_floor(self._levels)
-        return at_least > WORSE_BEYOND_ROUNDING * metrics.random_discrepancy(self.n, self.m)
+        measure = flaws.measure_of_spread(self.m)
+        if measure in self._known or self.n**2 * self.m <= CHEAP_TO_MEASURE:
+            return flaws.is_worse_than_random(self.n, self.m, getattr(self, measure))
+        of_random = metrics.random_discrepancy(self.n, self.m)
+        return metrics.discrepancy_floor(self._levels) > FAR_WORSE * of_random
 
 
 def _warn(messages: Iterable[str]) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)  # at the line that called the Design's method
+        warn_at_caller(message)

@@ -13,7 +13,7 @@ from olhdb.build.pool import DesignPool
 from olhdb.build.published import published_m
 from olhdb.errors import CatalogError, ConstructionError
 from olhdb.levels import Levels, admits_orthogonal
-from olhdb.lookup.on_request import as_known
+from olhdb.lookup.assembled import as_known
 from olhdb.lookup.request import whole_number
 from olhdb.progress import Progress, silently
 from olhdb.store import layout

@@ -12,7 +12,7 @@ from olhdb.build.checker import confirm
 from olhdb.column_order import best_first
 from olhdb.errors import CatalogError, ConstructionError
 from olhdb.levels import Levels
-from olhdb.lookup.on_request import run_recipe
+from olhdb.lookup.assembled import run_recipe
 from olhdb.planning import Known, Plan
 from olhdb.search.find import Find
 from olhdb.store import ids

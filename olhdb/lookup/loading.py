@@ -1,11 +1,15 @@
 """From a choice or an id to the numbers, with what the catalog knows of them."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from olhdb import flaws
 from olhdb.errors import ConstructionError, NoSuchDesign
 from olhdb.levels import Levels
 from olhdb.lookup.chooser import Choice, Chooser
-from olhdb.lookup.variants import variant_of
+from olhdb.lookup.generated import Generated
+from olhdb.lookup.recent import Loaded, remembered
 from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
 from olhdb.store.parquet import read_levels
@@ -15,47 +19,61 @@ if TYPE_CHECKING:
     from olhdb.planning import Plan
 
 
-class Loaded(NamedTuple):
-    """A design's id and numbers."""
-
-    name: DesignId
-    levels: Levels
-    known: dict[str, Any]  # the metrics that need not be computed
-
-
-def load_choice(chooser: Chooser, choice: Choice, variant: int | None) -> Loaded:
-    """Read or build the design that was chosen for a request."""
+def load_choice(chooser: Chooser, choice: Choice) -> Loaded:
+    """Read or make the design that was chosen for a request."""
     if isinstance(choice.source, str):
         whole = _stored(chooser.index, chooser.index.design(choice.source))
         if whole.name.n != choice.n or whole.name.m < choice.m:
             raise chooser.index.damaged(f"design {whole.name} is not {choice.n} x {choice.m}")
+    elif isinstance(choice.source, Generated):
+        whole = _generated(choice.source, choice.n, choice.m)
     else:
         whole = _assembled(chooser, chooser.assembler.plan_id(choice.source), choice.source)
-    return _varied(_cut(whole, choice.m), variant)
+    return _cut(whole, choice.m)
 
 
-def load_id(chooser: Chooser, text: str) -> Loaded:
-    """Read or build the design that an id names."""
+def parse_id(text: str) -> DesignId:
+    """The parts of the id that a user gave."""
     name = DesignId.parse(text.strip()) if isinstance(text, str) else None
     if name is None:
         raise NoSuchDesign(
             f"{text!r} is not a design's id. An id starts with the size, as 65x16-0123456789ab "
             "does; `olhdb list` shows the stored ones."
         )
+    return name
+
+
+def load_id(chooser: Chooser, name: DesignId) -> tuple[Choice, Loaded]:
+    """Read or make the design that an id names, before any variant is taken of it."""
+    source: str | Generated | Plan
     if name.plan is None:
         row = chooser.index.find_design(name.base)
         if row is None:
             raise _unknown(chooser, name)
-        whole = _stored(chooser.index, row)
+        source, whole = row.id, _stored(chooser.index, row)
     else:
-        plan = chooser.assembler.parse(name)
         try:
-            whole = _assembled(chooser, name.plan, plan)
+            if generated := Generated.parse(name.plan):
+                source, whole = generated, _generated(generated, name.n, name.m)
+            else:
+                source = chooser.assembler.parse(name)
+                whole = _assembled(chooser, name.plan, source)
         except ConstructionError as error:
             raise NoSuchDesign(f"no design has the id {name}: {error}") from error
         if whole.name.base != name.base:
             raise _unknown(chooser, name)
-    return _varied(_cut(whole, name.width or name.m), name.variant)
+    m = name.width or name.m
+    return Choice(source, name.n, m), _cut(whole, m)
+
+
+def has_near_duplicates(design: Loaded) -> bool:
+    """Whether two runs all but coincide, from what is known of the design if that is enough."""
+    if flaws.NEAR_DUPLICATES in design.known:
+        return bool(design.known[flaws.NEAR_DUPLICATES])
+    if "min_distance" in design.known:
+        n, m = design.levels.shape
+        return flaws.is_near_duplicate(n, m, design.known["min_distance"])
+    return flaws.has_near_duplicates(design.levels)
 
 
 def _stored(index: Index, row: DesignRow) -> Loaded:
@@ -63,14 +81,31 @@ def _stored(index: Index, row: DesignRow) -> Loaded:
     name = DesignId.parse(row.id)
     if name is None:
         raise index.damaged(f"{row.id!r} is no id")
-    known = {key: getattr(row, key) for key in ("orthogonal", "second_order", *METRICS)}
-    return Loaded(name, levels, {key: value for key, value in known.items() if value is not None})
+    claims = {key: getattr(row, key) for key in ("orthogonal", "second_order", *METRICS)}
+    return Loaded(name, levels, {key: value for key, value in claims.items() if value is not None})
+
+
+def _generated(kind: Generated, n: int, m: int) -> Loaded:
+    def make() -> Loaded:
+        return _made(kind.levels(n, m), str(kind), {"orthogonal": kind.orthogonal})
+
+    return remembered((kind, n, m), make)
 
 
 def _assembled(chooser: Chooser, plan_id: str, plan: "Plan") -> Loaded:
-    levels = chooser.assembler.levels(plan)
-    known = {"orthogonal": plan.orthogonal, "second_order": plan.second_order}
-    return Loaded(DesignId.of(levels)._replace(plan=plan_id), levels, _inherited(known))
+    def make() -> Loaded:
+        claims = {"orthogonal": plan.orthogonal, "second_order": plan.second_order}
+        return _made(chooser.assembler.levels(plan), plan_id, claims)
+
+    return remembered((chooser.index.folder, plan_id, plan.n, plan.m), make)
+
+
+def _made(levels: Levels, how: str, claims: dict[str, Any]) -> Loaded:
+    """Name a design that was just made, and look it over once for near-duplicate runs."""
+    known = {**_inherited(claims), flaws.NEAR_DUPLICATES: flaws.has_near_duplicates(levels)}
+    return Loaded(
+        DesignId.of(levels)._replace(plan=how), levels.astype(np.int32, copy=False), known
+    )
 
 
 def _inherited(known: dict[str, Any]) -> dict[str, Any]:
@@ -82,13 +117,6 @@ def _cut(whole: Loaded, m: int) -> Loaded:
     if m == whole.name.m:
         return whole
     return Loaded(whole.name._replace(width=m), whole.levels[:, :m], _inherited(whole.known))
-
-
-def _varied(design: Loaded, variant: int | None) -> Loaded:
-    if variant is None:
-        return design
-    name = design.name._replace(variant=variant)
-    return Loaded(name, variant_of(design.levels, variant), design.known)
 
 
 def _unknown(chooser: Chooser, name: DesignId) -> NoSuchDesign:

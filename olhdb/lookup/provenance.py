@@ -1,10 +1,12 @@
 """A design's recipe as a tree, and the page that `olhdb show` prints."""
 
 from dataclasses import replace
+from functools import cache
 from importlib import metadata
 from typing import TYPE_CHECKING
 
 from olhdb.design import CHEAP_TO_MEASURE, Design
+from olhdb.lookup.generated import Generated
 from olhdb.recipe import Recipe
 from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
@@ -20,8 +22,10 @@ def recipe_of(index: Index, name: DesignId) -> Recipe:
     """The recipe of a design. First columns and variants add a parameter to that of the whole."""
     if name.plan is None:
         whole = _Tree(index).stored(name.base, depth=0)
+    elif generated := Generated.parse(name.plan):
+        whole = generated.recipe(name.n, name.m)
     else:
-        from olhdb.lookup.on_request import Assembler
+        from olhdb.lookup.assembled import Assembler
 
         assembler = Assembler(index)
         tree = _Tree(index)
@@ -43,14 +47,10 @@ def describe(design: Design) -> str:
         names += ["discrepancy", "pair_discrepancy", "min_distance"]
     values = {name: getattr(design, name) for name in names}
     measures = [
-        f"  {name:<13} {('yes' if value else 'no') if isinstance(value, bool) else f'{value:.6g}'}"
+        f"  {name:<17} {('yes' if value else 'no') if isinstance(value, bool) else f'{value:.6g}'}"
         for name, value in values.items()
     ]
-    sources = dict.fromkeys(step.source for step in design.recipe.walk() if step.source)
-    citation = (
-        "The olhdb developers. olhdb: a precomputed database of orthogonal Latin hypercubes, "
-        f"version {package_version()}, catalog {design.catalog_version}, design {design.id}."
-    )
+    cited = citations(design.id, design.catalog_version, design.recipe)
     return "\n".join(
         [
             design.summary,
@@ -62,11 +62,21 @@ def describe(design: Design) -> str:
             *(f"  {line}" for line in str(design.recipe).splitlines()),
             "",
             "Cite",
-            *(f"  {line}" for line in [citation, *sources]),
+            *(f"  {line}" for line in cited),
         ]
     )
 
 
+def citations(design_id: str, catalog_version: str, recipe: Recipe) -> list[str]:
+    """What to cite for a design: olhdb itself, then the source of each method in its recipe."""
+    ours = (
+        "The olhdb developers. olhdb: a precomputed database of orthogonal Latin hypercubes, "
+        f"version {package_version()}, catalog {catalog_version}, design {design_id}."
+    )
+    return [ours, *dict.fromkeys(step.source for step in recipe.walk() if step.source)]
+
+
+@cache
 def package_version() -> str:
     try:
         return metadata.version("olhdb")

@@ -6,7 +6,6 @@ from olhdb.errors import NoSuchDesign
 from olhdb.levels import admits_orthogonal
 from olhdb.lookup.chooser import Chooser
 from olhdb.lookup.request import Request
-from olhdb.store.rows import SPREAD
 
 
 def refusal(chooser: Chooser, request: Request, *, at_most: bool = False) -> NoSuchDesign:
@@ -50,13 +49,24 @@ def _impossible(chooser: Chooser, request: Request, at_most: bool) -> str | None
     if request.second_order and m > n // 2:
         return "impossible: a second-order design needs at least two runs a factor"
     for runs in range(n, m if at_most else n - 1, -1):
-        if _upper_bound(chooser, runs) >= m:
+        if _upper_bound(chooser, runs) >= m and not _parity_forbids(request, runs):
             return None
     if at_most:
         return "impossible: no such run size has that many orthogonal columns"
     if not admits_orthogonal(n):
         return "impossible: no two columns are orthogonal with 2, 3 or 4k + 2 runs"
+    if _parity_forbids(request, n):
+        return "impossible: an even number of runs must be a multiple of 8 for three such columns"
     return f"impossible: an exhaustive search shows that the most is {_upper_bound(chooser, n)}"
+
+
+def _parity_forbids(request: Request, n: int) -> bool:
+    """Whether parity rules out a second-order design of three or more columns.
+
+    With n even, the doubled levels are odd, so 8 divides (x + 1)(y + 1)(z + 1) in every run. Second
+    order makes the sum of these products equal to n.
+    """
+    return request.second_order and (request.m or 2) > 2 and n % 2 == 0 and n % 8 != 0
 
 
 def _upper_bound(chooser: Chooser, n: int) -> int:
@@ -71,7 +81,11 @@ def _absent(chooser: Chooser, request: Request, at_most: bool) -> str:
         return f"not in the catalog: {_cut(chooser)}"
     if request.n > chooser.assembler.most_runs(request.m):
         return f"not in the catalog: {_limits()}"
-    return "not in the catalog" + (", though one may exist" if request.must_be_orthogonal else "")
+    if request.must_be_orthogonal:
+        return "not in the catalog, though one may exist"
+    from olhdb.generation import TIME_LIMIT_SECONDS
+
+    return f"not in the catalog, and would take over {TIME_LIMIT_SECONDS:g} seconds to make"
 
 
 def _cut(chooser: Chooser) -> str | None:
@@ -83,7 +97,7 @@ def _limits() -> str:
     from olhdb.planning import MAX_CELLS, MAX_RUNS
 
     return (
-        f"designs are assembled up to a limit of {MAX_RUNS:,} runs and "
+        f"designs are made up to a limit of {MAX_RUNS:,} runs and "
         f"{MAX_CELLS // 10**6} million cells (runs x factors)"
     )
 
@@ -113,7 +127,7 @@ def _most_factors(chooser: Chooser, request: Request) -> int:
         return 0
     if request.must_be_orthogonal:
         return chooser.orthogonal_width(n, request.second_order)
-    works, fails = max(1, chooser.stored_width(n, SPREAD)), min(request.m or n, n)
+    works, fails = max(1, chooser.generated_width(n, orthogonal=False)), min(request.m or n, n)
     while fails - works > 1:
         middle = (works + fails) // 2
         if chooser.serves(replace(request, m=middle)):

@@ -149,7 +149,7 @@ def _recipe_faults(
     if not rebuild:
         return
     from olhdb import planning
-    from olhdb.lookup.on_request import run_recipe
+    from olhdb.lookup.assembled import run_recipe
 
     if row.method not in planning.SOURCES:
         yield f"its method {row.method!r} is not a registered construction or search"
