@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar
 
+from olhdb import known_widths
 from olhdb.design import Design
 from olhdb.errors import CatalogError, ConstructionError, NearDuplicatesWarning, warn_at_caller
 from olhdb.flaws import NEAR_DUPLICATES
@@ -302,3 +303,20 @@ class Catalog:
         from olhdb.lookup.provenance import recipe_of
 
         return self._read(lambda index: recipe_of(index, name))
+
+
+def _known_widths(n: int) -> known_widths.KnownWidths:
+    """What the default catalog knows of orthogonal designs with n runs."""
+
+    def read(index: Index) -> known_widths.KnownWidths:
+        chooser = Chooser(index)
+        if not chooser.covers(n):
+            return known_widths.KnownWidths(0, n - 1)
+        row, _ = index.run_size(n)
+        reached = max(chooser.orthogonal_width(n), chooser.assembler.widest_known(n))
+        return known_widths.KnownWidths(reached, row.upper_bound if row else n - 1)
+
+    return Catalog()._read(read)
+
+
+known_widths.ask_catalog = _known_widths

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from olhdb import known_widths
 from olhdb.constructions.matrices import whole
 from olhdb.levels import admits_orthogonal
 
@@ -32,6 +33,8 @@ class Existence(NamedTuple):
 def existence(n: int, m: int = 2, *, known_width: int = 0) -> Existence:
     """Tell whether an orthogonal Latin hypercube of n runs and m columns exists.
 
+    Where the paper's theorems do not settle it, this asks the catalog that `olhdb.get` uses.
+
     Parameters
     ----------
     n, m : int
@@ -51,8 +54,8 @@ def existence(n: int, m: int = 2, *, known_width: int = 0) -> Existence:
 
     Examples
     --------
-    >>> existence(50).status, existence(12, 6).status
-    ('impossible', 'available')
+    >>> existence(50).status, existence(11, 8).status, existence(100, 99).status
+    ('impossible', 'available', 'unknown')
     """
     n, m, known_width = whole(n, "n"), whole(m, "m"), whole(known_width, "known_width", 0)
     most, obstacle = _upper_bound(n)
@@ -65,11 +68,16 @@ def existence(n: int, m: int = 2, *, known_width: int = 0) -> Existence:
         return Existence("available", f"by Theorem 2, since {n} is at least 4 and not 2 mod 4")
     if m <= least:
         return Existence("available", f"{source} gives {least} orthogonal columns in {n} runs")
-    if m <= known_width:
-        return Existence("available", f"an OLH({n}, {known_width}) is known")
+    catalog = known_widths.ask_catalog(n)
+    most = min(most, catalog.upper_bound)
+    if m > most:
+        return Existence("impossible", _by_exhaustive_search(n, most))
+    least = max(least, known_width, catalog.reached, _fold_over_width(n))
+    if m <= least:
+        return Existence("available", f"an OLH({n}, {least}) is known")
     return Existence(
         "unknown",
-        f"{n} runs allow at least {max(least, known_width)} orthogonal columns and at most {most}",
+        f"{n} runs allow at least {least} orthogonal columns and at most {most}",
     )
 
 
@@ -85,9 +93,18 @@ def _upper_bound(n: int) -> tuple[int, str]:
             return 1, "two orthogonal columns need at least 4 runs (Theorem 2)"
         return 1, f"no two columns are orthogonal in {n} runs, which is 2 mod 4 (Theorem 2)"
     if n in PROVEN_MAXIMA:
-        most = PROVEN_MAXIMA[n]
-        return most, f"exhaustive search shows that {n} runs allow {most} orthogonal columns"
+        return PROVEN_MAXIMA[n], _by_exhaustive_search(n, PROVEN_MAXIMA[n])
     return n - 1, f"centred columns of {n} runs span only {n - 1} dimensions"
+
+
+def _by_exhaustive_search(n: int, most: int) -> str:
+    return f"exhaustive search shows that {n} runs allow {most} orthogonal columns"
+
+
+def _fold_over_width(n: int) -> int:
+    """The width of `fold_over_shells`, which serves run sizes beyond the catalog's limit too."""
+    even = n - n % 2
+    return (even & -even) // 2
 
 
 def _lower_bound(n: int) -> tuple[int, str]:

@@ -1,12 +1,14 @@
 """Designs that are not stored, assembled from those that are."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from olhdb import planning
+from olhdb.errors import ConstructionError
 from olhdb.levels import Levels
 from olhdb.planning import Known, Plan
 from olhdb.store.ids import DesignId
@@ -59,6 +61,10 @@ class Assembler:
             return 0
         return self._planner.widest(n, second_order=second_order)
 
+    def widest_known(self, n: int) -> int:
+        """The most orthogonal columns that a plan reaches, even one too large to assemble."""
+        return 0 if n > planning.MAX_RUNS else self._planner.widest_known(n)
+
     def plan(self, n: int, m: int | None, second_order: bool) -> Plan | None:
         if n > self.most_runs(m):
             return None
@@ -71,14 +77,22 @@ class Assembler:
     @staticmethod
     def plan_id(plan: Plan) -> str:
         """The plan's part of an id, which starts with the size already."""
-        return planning.plan_id(plan).removeprefix(f"{plan.n}x{plan.m}_")
+        return planning.short_plan_id(plan).removeprefix(f"{plan.n}x{plan.m}_")
 
     def parse(self, name: DesignId) -> Plan:
         def known(design_id: str) -> Known | None:
             row = self._index.find_design(design_id)
             return None if row is None else as_known(row)
 
-        return planning.parse_plan_id(f"{name.n}x{name.m}_{name.plan}", known)
+        def ids_by_hash(start: str) -> list[str]:
+            return [row.id for row in self._index.designs("id glob ?", [f"*-{start}*"])]
+
+        first, *others = planning.plans_of_id(f"{name.n}x{name.m}_{name.plan}", known, ids_by_hash)
+        for plan in others:  # a short id can stand for several, and then its hash decides
+            with suppress(ConstructionError):
+                if DesignId.of(self.levels(plan)).base == name.base:
+                    return plan
+        return first
 
     @staticmethod
     def sources() -> Mapping[str, str]:

@@ -4,10 +4,12 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from olhdb import planning
 from olhdb.errors import NoSuchDesign
 from olhdb.planning import Known, Planner, plan_id, plans_of_id, short_plan_id
 from olhdb.store.ids import MAX_VARIANT, DesignId
@@ -84,3 +86,21 @@ def test_a_missing_ingredient_is_refused(known):
 def test_a_mistyped_short_id_gives_plans_of_its_size_or_a_refusal(place, typo):
     with suppress(NoSuchDesign):
         assert {(plan.n, plan.m) for plan in read(SHORT[:place] + typo, {})} == {(86_943, 60)}
+
+
+def test_a_short_id_and_a_long_one_open_the_same_design(shipped):
+    design = shipped.get(86_943, 60, second_order=True)
+    assert len(design.id) <= 100
+    assert shipped.by_id(design.id) == design
+    long, short = (shipped.by_id(text.replace("_", "-cd2d3b8a4ffa_", 1)) for text in (LONG, SHORT))
+    assert np.array_equal(long.levels, short.levels)
+    assert long.recipe.ingredients == short.recipe.ingredients
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_among_several_plans_the_hash_of_the_design_decides(shipped, monkeypatch, order):
+    plans = [planning.parse_plan_id(text, {}.get) for text in ("1200x8_h0", "1200x8_h16_h0")]
+    monkeypatch.setattr(planning, "plans_of_id", lambda *arguments: plans[::order])
+    for plan in plans:
+        levels = planning.assemble(plan, {}.__getitem__)
+        assert np.array_equal(shipped.by_id(f"{DesignId.of(levels)}_j1").levels, levels)
