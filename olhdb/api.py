@@ -274,6 +274,7 @@ def check(
     design: Any,
     *,
     run_column: bool | None = None,
+    header: bool | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -287,6 +288,8 @@ def check(
     run_column : bool, optional
         Whether the first column numbers the runs. By default olhdb judges, and notes in the
         report what it decided.
+    header : bool, optional
+        Whether the first row of a text file or a sheet holds the names. By default that is judged.
     sheet, encoding, decimal : optional
         How to read a file, as for `read_factors`.
 
@@ -303,5 +306,10 @@ def check(
     (True, True)
     """
     return Catalog().check(
-        design, run_column=run_column, sheet=sheet, encoding=encoding, decimal=decimal
+        design,
+        run_column=run_column,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
     )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olhdb import flaws, metrics, preview
-from olhdb.errors import warn_at_caller
+from olhdb.errors import ArgumentError, warn_at_caller
 from olhdb.levels import Floats, Levels, to_centred, to_midpoints
 from olhdb.recipe import Recipe
 
@@ -178,8 +178,8 @@ class Design:
         """
         import pandas as pd
 
-        if coding not in ("levels", "centered", "unit"):
-            raise ValueError(f"coding must be 'levels', 'centered' or 'unit', not {coding!r}")
+        if not isinstance(coding, str) or coding not in ("levels", "centered", "unit"):
+            raise ArgumentError(f"coding must be 'levels', 'centered' or 'unit', not {coding!r}")
         names = [f"x{k}" for k in range(1, self.m + 1)]
         return pd.DataFrame(getattr(self, coding), columns=names, copy=True)
 
@@ -253,10 +253,10 @@ class Design:
 
         if factors is None:
             if midpoints:
-                raise ValueError("midpoints needs factors; without them use coding='unit'")
+                raise ArgumentError("midpoints needs factors; without them use coding='unit'")
             table = coded_table(self, coding)
         elif coding != "levels":
-            raise ValueError("give factors or a coding, not both")
+            raise ArgumentError("give factors or a coding, not both")
         else:
             sheet = scale_design(self, factors, midpoints=midpoints)
             _warn(sheet.warnings)

@@ -69,6 +69,10 @@ class ConstructionError(OlhdbError, ValueError):
     """
 
 
+class ArgumentError(OlhdbError, ValueError):
+    """An argument has a value that the function does not take."""
+
+
 class NearDuplicatesWarning(UserWarning):
     """Two runs of a design all but coincide. The commands say so in their summary instead."""
 

@@ -12,6 +12,7 @@ from scipy.stats import qmc
 import olhdb
 from olhdb import Catalog, NoSuchDesign
 from olhdb.build.builder import build
+from olhdb.metrics import random_min_distance
 from olhdb.store.writer import copy_catalog
 
 
@@ -30,20 +31,25 @@ def measured(levels):
 
 
 @pytest.mark.parametrize("n", [6, 8, 9, 10, 16, 17, 18])
-def test_each_answer_is_the_best_cut_of_any_stored_design(catalog, n):
+def test_each_stored_answer_is_the_best_cut_of_any_stored_design(catalog, n):
     stored = [catalog.by_id(each).levels for each in catalog.list_designs(n).id]
-    for m in range(2, n):
-        cuts = [measured(levels[:, :m]) for levels in stored if levels.shape[1] >= m]
-        tiny = [cut for cut in cuts if cut[0] <= 5 / n**1.5]
-        least_correlated = min(cuts, key=lambda cut: (cut[0], cut[2] / cut[3] ** 0.5))
-        spread = min(tiny, key=lambda cut: cut[2] / cut[3] ** 0.5, default=least_correlated)
-        otherwise = least_correlated if n % 4 == 2 and m == 2 else spread
-        default = min((cut for cut in cuts if cut[0] == 0), key=lambda c: c[2], default=otherwise)
-        assert catalog.get(n, m).discrepancy == pytest.approx(default[2])
-        assert catalog.get(n, m, prefer="spread").discrepancy == pytest.approx(spread[2])
-        if second_order := [cut[2] for cut in cuts if cut[1]]:
-            best = catalog.get(n, m, second_order=True)
-            assert best.discrepancy == pytest.approx(min(second_order))
+    rows = catalog.sql("select kind, m_from, m_to, design_id from answers where n = ?", [n]).values
+
+    def rank(levels, kind):
+        """The rules of docs/storage.md, for up to 12 columns."""
+        m = levels.shape[1]
+        rho, second_order, discrepancy, distance = measured(levels)
+        share = distance / random_min_distance(n, m)
+        exact = kind in ("orthogonal", "second_order")
+        counts = exact or rho > 5 / n**1.5 or (kind, m, n % 4) == ("nearly_orthogonal", 2, 2)
+        spread = discrepancy / distance ** (0.25 if exact else 0.5)
+        unfit = kind == "second_order" and not second_order
+        return unfit, rho * counts, share < 1 / 3, m <= 8 and share < 0.65, round(spread, 9)
+
+    for kind, low, high, design_id in rows:
+        for m in range(max(low, 2), min(high, 11) + 1):
+            best = min(rank(levels[:, :m], kind) for levels in stored if levels.shape[1] >= m)
+            assert rank(catalog.by_id(design_id).levels[:, :m], kind) == best
 
 
 @settings(max_examples=250, derandomize=True, deadline=None)
@@ -149,7 +155,7 @@ def test_numpy_integers_are_not_bound_as_blobs(catalog):
     assert set(catalog.list_designs(np.int64(16)).n) == {16}
 
 
-def test_a_stored_size_that_is_too_narrow_falls_back_to_assembly(tmp_path):
+def test_a_stored_size_that_is_too_narrow_is_made_on_request(tmp_path):
     build(tmp_path, run_sizes=[20], fresh=True)
     own = Catalog(tmp_path)
     widest_stored = own.list_designs(20).m.max()
@@ -174,7 +180,7 @@ def test_the_summary_names_prefer_spread_only_where_it_helps(catalog):
 def test_a_huge_design_is_handed_out_without_measuring_its_spread(catalog, monkeypatch):
     monkeypatch.delattr(olhdb.metrics, "_discrepancies")
     monkeypatch.delattr(olhdb.metrics, "_row_blocks")
-    design = catalog.get(50_000, 4)
+    design = catalog.get(50_000, 4, second_order=True)
     assert "50000 x 4, orthogonal" in design.summary
     assert design.id in catalog.show(design.id)
 
