@@ -3,7 +3,8 @@
 import typer
 
 from olhdb.cli import output as out
-from olhdb.cli.design_options import DesignOptions, select, with_design_options
+from olhdb.cli.design_options import DesignOptions, with_design_options
+from olhdb.cli.selection import select
 from olhdb.console import say
 
 
@@ -17,8 +18,8 @@ def get(
 ) -> None:
     """Write a design, or a run sheet for the factors in a file."""
     file_format = out.usable_format(output, output_format)
-    if coding and options.factor_file:
-        raise typer.BadParameter("the factor file sets the units", param_hint="--coding")
+    if coding and (options.factor_file or options.repeat):
+        raise typer.BadParameter("the factors set the units", param_hint="--coding")
     design, run_sheet = select(options, output)
     if run_sheet is None:
         out.write_design(

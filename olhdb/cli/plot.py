@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from olhdb.cli.design_options import DesignOptions, select, with_design_options
+from olhdb.cli.design_options import DesignOptions, with_design_options
 from olhdb.cli.output import warn
+from olhdb.cli.selection import select
 from olhdb.console import say
 from olhdb.errors import OlhdbError
 

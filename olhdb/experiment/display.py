@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from olhdb.experiment.distributions import NEED_BOUNDS
+from olhdb.experiment.distributions import NEED_BOUNDS, StoredDistribution
 from olhdb.experiment.factor import Factor, as_typed, parameters
 from olhdb.text import aligned, counted
 
@@ -36,6 +36,8 @@ def distribution_name(distribution: Any) -> str:
     """A distribution's name; for one of SciPy's, with its arguments."""
     if isinstance(distribution, str):
         return distribution
+    if isinstance(distribution, StoredDistribution):
+        return distribution.name
     if name := getattr(getattr(distribution, "dist", None), "name", None):  # frozen, of SciPy
         keywords = (f"{key}={value}" for key, value in distribution.kwds.items())
         return f"{name}({', '.join([*map(str, distribution.args), *keywords])})"

@@ -6,6 +6,7 @@ bounds, which are infinite where none was given.
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
@@ -34,6 +35,17 @@ PARAMETERS = ("mean", "sd", "mode", "shape", "scale", "location", "alpha", "beta
 POSITIVE = ("sd", "shape", "scale", "alpha", "beta")
 NEED_BOUNDS = ("triangular", "pert", "beta")  # bounds truncate the others
 DIGITS = 12  # significant; mathematical libraries disagree about the last few of the 17
+
+
+@dataclass(frozen=True, eq=False)
+class StoredDistribution:
+    """Stands in for a distribution object of which a record holds the name and the n quantiles."""
+
+    name: str
+    quantiles: Floats
+
+    def ppf(self, probabilities: Floats) -> Floats:
+        return self.quantiles
 
 
 def check_parameters(name: str | None, given: Parameters) -> None:

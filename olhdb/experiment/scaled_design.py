@@ -78,17 +78,10 @@ def columns_for(design: DesignLike, factors: Mapping[str, Factor]) -> Levels:
 def scale_design(
     design: DesignLike, given: Mapping[str, Any], *, midpoints: bool = False
 ) -> RunSheet:
-    """Put the factors' values in place of a design's levels.
-
-    The runs of the design stay as they are. If some factors are rounded, the columns are dealt
-    to the factors in the order that leaves the least correlation.
-    """
+    """Put the factors' values in place of a design's levels, and warn of what rounding costs."""
     factors = as_factors(given)
-    levels = columns_for(design, factors)
-    margins = Margins.of(factors, len(levels), midpoints)
-    rounded = any(map(_is_rounded, margins.varying.values()))
-    order = assign_columns(levels, margins.numbers) if rounded else np.arange(levels.shape[1])
-    sheet = make_sheet(design, margins, levels[:, order], order)
+    margins = Margins.of(factors, len(columns_for(design, factors)), midpoints)
+    sheet = assigned_sheet(design, margins)
 
     remedy = "olhdb.run_sheet and `olhdb get RUNS --factor-file` fit the design to such factors"
     discrete = [
@@ -98,13 +91,25 @@ def scale_design(
         f"factor {name!r} has a discrete distribution, so runs share its values; {remedy}"
         for name in discrete
     )
-    if rounded or discrete:
+    if discrete or any(map(_is_rounded, margins.varying.values())):
         after = _rho_max_on_own_scales(sheet)
         if after > design.rho_max + NOTABLE_RISE:
             sheet.warnings.append(
                 f"rho_max rose from {design.rho_max:.3g} to {after:.3g} by rounding; {remedy}"
             )
     return sheet
+
+
+def assigned_sheet(design: DesignLike, margins: Margins) -> RunSheet:
+    """The run sheet that has the runs of the design as they are.
+
+    If some factors are rounded, the columns are dealt to the factors in the order that leaves the
+    least correlation.
+    """
+    levels = columns_for(design, margins.factors)
+    rounded = any(map(_is_rounded, margins.varying.values()))
+    order = assign_columns(levels, margins.numbers) if rounded else np.arange(levels.shape[1])
+    return make_sheet(design, margins, levels[:, order], order)
 
 
 def make_sheet(design: DesignLike, margins: Margins, levels: Levels, order: Levels) -> RunSheet:

@@ -1,0 +1,1 @@
+"""Fitting a design to an experiment: coarse factors, target correlations and added runs."""

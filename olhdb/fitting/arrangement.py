@@ -1,0 +1,95 @@
+"""A design while it is being fitted, and how far its correlations are from their targets."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olhdb.fitting.contrasts import MINOR, PRINCIPAL, Contrasts
+from olhdb.fitting.fixed_point import UNIT
+from olhdb.levels import Floats, Integers
+
+Mask = NDArray[np.bool_]
+
+
+class Arrangement:
+    """Which level each factor has in each run.
+
+    `levels[f, run]` counts from 0, and `scores[k, run]` is contrast k in that run. Factors with
+    the same `leader` have a target of 1 or -1, and are always moved together.
+
+    The fit lowers a weighted sum of squared errors of correlation. Between the main contrasts,
+    which `main` lists, the matrices `weights`, `targets` and `tolerances` have an entry for each
+    pair. The minor contrasts count only between factors that are `plain`: those that have no
+    target, and of which at least one is coarse.
+    """
+
+    def __init__(
+        self,
+        contrasts: Contrasts,
+        levels: Integers,
+        targets: Floats,
+        leader: Integers,
+        tolerance: float,
+    ) -> None:
+        self.contrasts, self.leader = contrasts, leader
+        self.factor_targets, self.tolerance = targets, tolerance
+        self.levels = levels.copy()
+        self.scores = np.take_along_axis(contrasts.scores, levels[contrasts.factor], axis=1)
+
+        apart = leader[:, None] != leader
+        self.plain: Mask = apart & (targets == 0) & (contrasts.coarse[:, None] | contrasts.coarse)
+        self.main = np.flatnonzero(contrasts.kind != MINOR)
+        factor, weight = contrasts.factor[self.main], contrasts.weight[self.main]
+        pairs = np.ix_(factor, factor)
+        principal = contrasts.kind[self.main] == PRINCIPAL
+        counted = self.plain[pairs] | (apart[pairs] & np.outer(principal, principal))
+        self.weights = np.outer(weight, weight) * counted
+        self.targets = targets[pairs] * counted
+
+        # A swap moves a correlation by at least the product of the two least gaps between scores.
+        # So half of that product may be as near as the correlation can come to its target.
+        gaps = np.array([_least_gap(each) for each in contrasts.scores[self.main]]) / UNIT
+        nearest = np.outer(gaps, gaps) * 0.505
+        self.tolerances = np.where(self.weights > 0, np.maximum(tolerance, nearest), np.inf)
+
+    def members(self, f: int) -> Integers:
+        """The factors that move with factor f, itself included."""
+        return np.flatnonzero(self.leader == self.leader[f])
+
+    def contrasts_of(self, f: int) -> Integers:
+        """The contrasts of those factors."""
+        return np.flatnonzero(self.leader[self.contrasts.factor] == self.leader[f])
+
+    def move(self, f: int, runs: Integers, sources: Integers) -> None:
+        """Give the `runs` the levels that the `sources` now have, for factor f's members."""
+        for array, rows in ((self.levels, self.members(f)), (self.scores, self.contrasts_of(f))):
+            array[np.ix_(rows, runs)] = array[np.ix_(rows, sources)]
+
+    def set_levels(self, leaders: Integers, levels: Integers) -> None:
+        """Give these factors new levels, and take along those that they lead."""
+        for f, new in zip(leaders, levels, strict=True):
+            self.move(f, np.arange(len(new)), np.argsort(self.levels[f])[new])
+
+    def aims(self, own: Integers) -> tuple[Floats, Floats]:
+        """The targets and the tolerances of some contrasts against all contrasts."""
+        shape = len(own), len(self.scores)
+        targets, tolerances = np.zeros(shape), np.full(shape, np.inf)
+        is_main = np.flatnonzero(np.isin(own, self.main))
+        cells, places = np.ix_(is_main, self.main), np.searchsorted(self.main, own[is_main])
+        targets[cells], tolerances[cells] = self.targets[places], self.tolerances[places]
+        return targets, tolerances
+
+    def errors_in_tolerances(self) -> Floats:
+        """For each two main contrasts, their correlation less its target, over its tolerance."""
+        main = self.scores[self.main]
+        return (main @ main.T / UNIT**2 - self.targets) / self.tolerances
+
+
+def penalty(errors_in_tolerances: Floats) -> Floats:
+    """The sum along the last axis of the fourth powers of those errors that are too large."""
+    squares = np.minimum(np.square(errors_in_tolerances), 2.0**12)
+    squares *= squares > 1
+    return np.rint(16 * squares * squares).sum(axis=-1)  # whole numbers add up exactly
+
+
+def _least_gap(scores: Floats) -> float:
+    return float(np.diff(np.unique(scores)).min(initial=UNIT))
