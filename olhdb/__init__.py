@@ -9,7 +9,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from olhdb.api import by_id, check, get, list_designs, schema, show, smallest, sql
+from olhdb.api import by_id, check, get, list_designs, run_sheet, schema, show, smallest, sql
 from olhdb.catalog import Catalog
 from olhdb.design import Design
 from olhdb.errors import CatalogError, ConstructionError, FactorError, NoSuchDesign, OlhdbError
@@ -38,6 +38,7 @@ __all__ = [
     "get",
     "list_designs",
     "read_factors",
+    "run_sheet",
     "schema",
     "show",
     "smallest",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from olhdb.catalog import Catalog
 from olhdb.design import Design
+from olhdb.files import FilePath
 from olhdb.lookup.listing import Bounds
 
 if TYPE_CHECKING:
@@ -113,6 +114,74 @@ def smallest(
     9
     """
     return Catalog().smallest(factors, second_order=second_order, variant=variant)
+
+
+def run_sheet(
+    runs: SupportsIndex,
+    factors: Mapping[str, Any] | FilePath,
+    *,
+    correlation: Mapping[tuple[str, str], float] | None = None,
+    midpoints: bool = False,
+    prefer: str = "orthogonal",
+    exact: bool = False,
+    at_most: bool = False,
+    second_order: bool = False,
+    variant: SupportsIndex | None = None,
+) -> "pd.DataFrame":
+    """Choose a design, fit it to the factors, and scale it to their units.
+
+    Cutting a column into a few bins brings correlation back. So the columns of coarse factors
+    (labels, small counts, steps) are rearranged until the values as written are balanced and
+    nearly uncorrelated. With only continuous factors, this is ``get(runs, m).scale(factors)``.
+
+    Parameters
+    ----------
+    runs : int
+        The number of runs.
+    factors : mapping or path
+        Each name with a `Factor` or one of the short forms of `Design.scale`; or a factor file,
+        which is read and echoed as by `read_factors`.
+    correlation : mapping, optional
+        Rank correlations for pairs of names, from -1 to 1. Pairs that are not named get 0.
+    midpoints : bool, default False
+        Use the midpoints of equal cells, not the ends of each range.
+    prefer, exact, at_most, second_order, variant
+        They choose the design, as for `get`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run and a column for each factor. Its `attrs` hold `rho_max` of these
+        values, and the record from which ``olhdb get --repeat`` makes the same sheet again.
+
+    Raises
+    ------
+    FactorError
+        If a factor is wrong, or no design can have the correlations.
+    NoSuchDesign
+        As for `get`.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> factors = {"rain": (0, 50), "flow": (1, 9), "pump": ["on", "off"]}
+    >>> runs = olhdb.run_sheet(100, factors, correlation={("rain", "flow"): 0.6})
+    >>> runs["pump"].value_counts().tolist()
+    [50, 50]
+    >>> round(float(runs["rain"].corr(runs["flow"])), 2)
+    0.6
+    """
+    return Catalog().run_sheet(
+        runs,
+        factors,
+        correlation=correlation,
+        midpoints=midpoints,
+        prefer=prefer,
+        exact=exact,
+        at_most=at_most,
+        second_order=second_order,
+        variant=variant,
+    )
 
 
 def by_id(design_id: str) -> Design:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar
 from olhdb import known_widths
 from olhdb.design import Design
 from olhdb.errors import CatalogError, ConstructionError, NearDuplicatesWarning, warn_at_caller
+from olhdb.files import FilePath
 from olhdb.flaws import NEAR_DUPLICATES
 from olhdb.lookup.cautions import better_spread_exists, cautions
 from olhdb.lookup.chooser import Choice, Chooser
@@ -129,6 +130,39 @@ class Catalog:
 
         n = self._read(fewest_runs)
         return self.get(n, m, exact=True, second_order=second_order, variant=variant)
+
+    def run_sheet(
+        self,
+        runs: SupportsIndex,
+        factors: Mapping[str, Any] | FilePath,
+        *,
+        correlation: Mapping[tuple[str, str], float] | None = None,
+        midpoints: bool = False,
+        prefer: str = "orthogonal",
+        exact: bool = False,
+        at_most: bool = False,
+        second_order: bool = False,
+        variant: SupportsIndex | None = None,
+    ) -> "pd.DataFrame":
+        """Choose a design, fit it to the factors, and scale it. See `olhdb.run_sheet`."""
+        from olhdb.fitting.fitted_sheet import fitted_frame
+
+        look_up = partial(
+            self.get,
+            runs,
+            prefer=prefer,
+            exact=exact,
+            at_most=at_most,
+            second_order=second_order,
+            variant=variant,
+        )
+        return fitted_frame(
+            look_up,
+            factors,
+            correlation=correlation,
+            midpoints=midpoints,
+            second_order=second_order,
+        )
 
     def by_id(self, design_id: str) -> Design:
         """Get a design again by its id. See `olhdb.by_id`."""

@@ -7,6 +7,7 @@ import typer
 
 from olhdb.catalog import Catalog
 from olhdb.cli import output
+from olhdb.cli.design_options import Seed
 from olhdb.cli.shared import CatalogOption
 from olhdb.cli.tables import FormatOption, TableFormat, write_rows
 from olhdb.console import parse_range, say
@@ -22,6 +23,7 @@ def smallest(
     variant: Annotated[
         int | None, typer.Option(metavar="K", help="Another point set of the same quality.")
     ] = None,
+    seed: Seed = None,
     coding: output.CodingOption = None,
     output_format: output.FormatOption = None,
     no_header: output.NoHeaderOption = False,
@@ -68,7 +70,7 @@ def list_designs(
         rows = listing(index, sizes[0], sizes[1], flags, {"family": family, "method": method})
     write_rows(COLUMNS, rows, output_format)
     if not rows:
-        say("no stored design matches; `olhdb get` also cuts and assembles designs")
+        say("no stored design matches; `olhdb get` also cuts and makes designs")
 
 
 def show(

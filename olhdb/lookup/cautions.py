@@ -39,12 +39,16 @@ def better_spread_exists(chooser: Chooser, request: Request, choice: Choice) -> 
 
 
 def _remedies(chooser: Chooser, request: Request, choice: Choice) -> Iterator[str]:
+    """Requests whose designs have no near-duplicate runs."""
     n, m = choice.n, choice.m
-    if _is_surely_sound(chooser, request, m) and _is_sound(chooser.choose(request), besides=choice):
+    if _is_sound(chooser.choose(request), besides=choice):  # an old id, since bettered
         yield f"today's {n} x {m} design"
+        return
     if _is_sound(chooser.choose(Request(n, m, "spread")), besides=choice):
         flags = ["--exact"] * request.exact + ["--second-order"] * request.second_order
         yield "--prefer spread" + (f" in place of {' and '.join(flags)}" if flags else "")
+    if request.prefer == "orthogonal" and admits_orthogonal(n):
+        request = replace(request, exact=True)  # the other remedies should cost no correlation
     if fewer := _most_sound_factors(chooser, request, m):
         yield f"fewer factors ({fewer})"
     nearest_first = sorted(range(max(m + 1, n - NEARBY), n + NEARBY + 1), key=lambda k: abs(k - n))
@@ -65,14 +69,15 @@ def _most_sound_factors(chooser: Chooser, request: Request, m: int) -> int | Non
 
 
 def _is_surely_sound(chooser: Chooser, request: Request, m: int) -> bool:
-    """Whether the request for m factors gets a sound design, and a default an orthogonal one."""
-    exact = request.exact or request.prefer == "orthogonal"
-    if not chooser.covers(request.n):
+    """Whether the request for m factors is known to get a design without near-duplicate runs."""
+    n = request.n
+    if not chooser.covers(n):
         return False
-    stored = chooser.stored(replace(request, exact=exact), m)
+    stored = chooser.stored(request, m)
     if stored is not None and stored.flaw != flaws.NEAR_DUPLICATES:
         return stored.flaw is not None
-    return not request.second_order and m <= chooser.generated_width(request.n, orthogonal=exact)
+    exact = request.exact or (request.prefer == "orthogonal" and admits_orthogonal(n))
+    return not request.second_order and m <= chooser.generated_width(n, orthogonal=exact)
 
 
 def _is_sound(other: Choice | None, *, besides: Choice) -> bool:
