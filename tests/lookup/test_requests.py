@@ -165,7 +165,12 @@ def test_a_stored_size_that_is_too_narrow_is_made_on_request(tmp_path):
 
 def test_the_summary_names_prefer_spread_only_where_it_helps(catalog):
     worse = 0
-    for n, m in [(n, m) for n in (16, 17, 18, 20, 32) for m in (2, 3, 4, 8)]:
+    for n, m in [(n, m) for n in (16, 17, 18, 20, 32) for m in (2, 3, 4, 8)] + [
+        (32, 16),
+        (33, 12),
+        (33, 16),
+        (97, 4),
+    ]:
         design = catalog.get(n, m)
         draws = (qmc.LatinHypercube(m, scramble=False, seed=seed).random(n) for seed in range(30))
         ratio = design.discrepancy / np.mean([qmc.discrepancy(draw) for draw in draws])
