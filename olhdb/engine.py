@@ -1,5 +1,6 @@
 """olhdb as a SciPy QMC engine."""
 
+import copy
 import operator
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
@@ -8,7 +9,7 @@ import numpy as np
 from olhdb.catalog import Catalog
 from olhdb.design import Design
 from olhdb.errors import OlhdbError
-from olhdb.levels import Floats
+from olhdb.levels import Floats, Levels
 
 try:
     from scipy.stats.qmc import QMCEngine
@@ -57,6 +58,10 @@ class OrthogonalLatinHypercube(QMCEngine):
     -----
     "Orthogonal" means uncorrelated columns, which is not SciPy's ``strength=2``.
 
+    `scipy.integrate.qmc_quad` needs independent estimates, and variants are not independent.
+    Its first estimate uses the design itself. Each further one uses the design under a random
+    shift modulo 1, which is still a Latin hypercube but is no longer orthogonal.
+
     Examples
     --------
     >>> import olhdb
@@ -78,6 +83,7 @@ class OrthogonalLatinHypercube(QMCEngine):
         exact: bool = False,
         second_order: bool = False,
         catalog: Catalog | None = None,
+        _replicate_of: "OrthogonalLatinHypercube | None" = None,
     ) -> None:
         if scramble:
             raise ValueError("scramble=True would undo the orthogonality; leave it out")
@@ -90,15 +96,21 @@ class OrthogonalLatinHypercube(QMCEngine):
             "exact": exact,
             "second_order": second_order,
         }
-        # scipy.integrate.qmc_quad makes its further engines from this.
-        self._init_quad = {"d": d, "catalog": catalog, **self._options}
         self._first_variant = _first_variant(seed if rng is None else rng)
+        # Set here, since the keyword for QMCEngine's seed differs between releases of SciPy.
+        self.rng = np.random.default_rng(self._first_variant)
+        self.rng_seed = copy.deepcopy(self.rng)
+        # qmc_quad makes an engine for each further estimate from this, with a seed from `rng`.
+        self._init_quad = {"d": d, "catalog": catalog, "_replicate_of": _replicate_of or self}
+        self._replicate_of = _replicate_of
         self._calls = 0
         self.design: Design | None = None
 
     def _random(self, n: SupportsIndex = 1, *, workers: int = 1) -> Floats:
         if operator.index(n) == 0 or self.d == 0:
             return np.empty((operator.index(n), self.d))
+        if self._replicate_of is not None and self._replicate_of.design is not None:
+            return _randomly_shifted(self._replicate_of.design.levels, self.rng)
         variant = self._first_variant + self._calls
         self.design = self._catalog.get(n, self.d, variant=variant or None, **self._options)
         self._calls += 1
@@ -125,3 +137,15 @@ def _first_variant(rng: Any) -> int:
         return 1 + int(rng.randint(SEEDED_VARIANTS))
     # Raw integers, since NumPy may change the streams of a Generator's methods.
     return 1 + int(np.random.default_rng(rng).bit_generator.random_raw()) % SEEDED_VARIANTS
+
+
+def _randomly_shifted(levels: Levels, rng: np.random.Generator) -> Floats:
+    """A Latin hypercube in the unit cube whose every point is uniform, for an unbiased estimate.
+
+    Each column moves round by a random number of cells. Its points then take n evenly spaced
+    places within their cells in a random order, which keeps the mean at 1/2.
+    """
+    n, m = levels.shape
+    cells = (levels + rng.integers(n, size=m)) % n
+    within_cells = (rng.permuted(levels, axis=0) - 0.5) / n
+    return (cells + within_cells) / n

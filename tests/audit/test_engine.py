@@ -1,3 +1,4 @@
+import math
 import subprocess
 import sys
 
@@ -51,3 +52,26 @@ def test_without_scipy_only_the_engine_is_refused():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "OlhdbError: the engine needs SciPy" in done.stderr
+
+
+def bell(x):
+    """The same under every reflection and exchange of the axes, so variants all agree on it."""
+    return np.exp(-8 * np.square(x - 0.5).sum(axis=0))
+
+
+@pytest.mark.parametrize(("d", "n"), [(1, 9), (3, 16), (5, 33)])
+def test_qmc_quad_reports_an_honest_error(d, n):
+    exact = (math.sqrt(math.pi / 8) * math.erf(math.sqrt(2))) ** d
+    engines = [OrthogonalLatinHypercube(d, seed=seed) for seed in range(40)]
+    results = [qmc_quad(bell, [0] * d, [1] * d, n_points=n, qrng=engine) for engine in engines]
+    t = np.array([(result.integral - exact) / result.standard_error for result in results])
+    assert np.mean(np.abs(t) < 2.365) >= 0.85  # the 95% point of t with 7 degrees of freedom
+    assert np.std(t) > 0.5
+
+
+def test_qmc_quad_repeats_with_a_seed():
+    first, again, other = (
+        qmc_quad(bell, [0] * 3, [1] * 3, n_points=17, qrng=OrthogonalLatinHypercube(3, seed=seed))
+        for seed in (5, 5, 6)
+    )
+    assert first == again != other
