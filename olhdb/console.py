@@ -1,36 +1,77 @@
 """What `olhdb` and the builder's command share: messages, and errors without a traceback."""
 
+import errno
 import os
 import re
 import sys
-from typing import Any
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
 import typer
 from typer.core import TyperGroup
 
-from olhdb.errors import OlhdbError
+from olhdb.errors import NearDuplicatesWarning, OlhdbError
+
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # Windows reports the second
 
 
 def say(message: str) -> None:
     """Write a summary or a warning, to standard error so that standard output is data alone."""
-    print(message, file=sys.stderr)
+    try:
+        print(message, file=sys.stderr)
+    except OSError as error:
+        if error.errno not in _CLOSED_PIPE:
+            raise
+        _discard(sys.stderr)  # nobody reads the messages, but the work must still be done
 
 
 class _Commands(TyperGroup):
-    """Reports olhdb's own errors and the system's in a line, with status 1."""
+    """The commands of an application, with errors reported in a line."""
+
+    def make_context(self, *arguments: Any, **options: Any) -> Any:
+        with _reporting_errors():  # --help and --version print from here
+            return super().make_context(*arguments, **options)
 
     def invoke(self, ctx: Any) -> Any:
+        # The commands print that warning's words in their summary.
+        repeated = warnings.catch_warnings(action="ignore", category=NearDuplicatesWarning)
+        with _reporting_errors(), repeated:
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _reporting_errors() -> Iterator[None]:
+    """End with status 1 on an error of olhdb's or the system's, and with 0 on a closed pipe."""
+    try:
+        yield
+        sys.stdout.flush()
+    except (OlhdbError, OSError, MemoryError) as error:
+        reader_left = _is_closed_pipe(error)
         try:
-            result = super().invoke(ctx)
             sys.stdout.flush()
-        except BrokenPipeError:
-            # The reader has all that it wants. Keep the flush at exit from failing again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            raise typer.Exit(0) from None
-        except (OlhdbError, OSError, MemoryError) as error:
+        except OSError:
+            _discard(sys.stdout)  # or the flush at exit would fail again, with status 120
+        if not reader_left:
             say(f"error: {str(error) or 'out of memory'}")
-            raise typer.Exit(1) from None
-        return result
+        raise typer.Exit(0 if reader_left else 1) from None
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Whether an error only means that the reader of the output has all that it wants."""
+    if isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None:
+        try:  # EINVAL has other causes too, so see whether standard output is what fails
+            print(flush=True)
+        except OSError as again:
+            return again.errno in _CLOSED_PIPE
+    return isinstance(error, BrokenPipeError)
+
+
+def _discard(stream: TextIO) -> None:
+    """Send whatever is still written to a standard stream to the null device."""
+    with suppress(OSError), open(os.devnull, "wb") as null:
+        os.dup2(null.fileno(), stream.fileno())
 
 
 def new_app(summary: str, **options: Any) -> typer.Typer:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import sys
 import time
@@ -16,6 +17,7 @@ FilePath = str | os.PathLike[str]
 
 PARTIAL = ".partial"
 WINDOWS_TRIES = 200
+MOST_LINKS = 40  # in a chain of symbolic links, as in Linux
 
 
 @contextmanager
@@ -30,9 +32,9 @@ def opened(path: FilePath | None) -> Iterator[BinaryIO]:
     try:
         if target.is_dir():
             raise OlhdbError(f"cannot write {path}: it is a folder; name a file")
-        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            with target.open("wb") as stream:
-                yield stream
+        if (in_place := _open_in_place(target)) is not None:
+            with in_place:
+                yield in_place
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError("the file is read-only")
@@ -97,6 +99,26 @@ def move_into_place(partial: Path, path: Path) -> None:
 def file_sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _open_in_place(target: Path) -> BinaryIO | None:
+    """Open what must not be replaced: a pipe, a device, or a file that the shell has opened.
+
+    A name such as /dev/stdout is a link to an open descriptor. Writing through that descriptor
+    respects the shell's `>>`, where opening the name anew would empty the file behind it.
+    """
+    link = target
+    for _ in range(MOST_LINKS):
+        name = os.path.join(os.path.realpath(link.parent), link.name)
+        if found := re.fullmatch(r"(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d{1,9})", name):
+            if found[1] not in (None, str(os.getpid())):
+                return link.open("ab")
+            sys.stdout.flush()
+            return open(int(found[2]), "wb", closefd=False)
+        if not link.is_symlink():
+            break
+        link = link.parent / link.readlink()
+    return target.open("wb") if target.exists() and not target.is_file() else None
 
 
 def _cause(error: OSError, target: Path) -> str:

@@ -13,6 +13,7 @@ from olhdb.design import Design
 from olhdb.errors import OlhdbError
 from olhdb.experiment.table import Table, coded_table
 from olhdb.experiment.writing import BINARY, FORMATS, choose_format, write_table
+from olhdb.progress import on_stderr
 
 
 class Coding(StrEnum):
@@ -73,7 +74,7 @@ def usable_format(output: Path | None, asked: Format | None) -> str:
 
 def write(table: Table, output: Path | None, file_format: str, no_header: bool) -> None:
     """Write a table where the options say, and print any warnings."""
-    warn(write_table(table, _file(output), file_format, header=not no_header))
+    warn(write_table(table, _file(output), file_format, header=not no_header, progress=on_stderr))
     extension = "" if output is None else output.suffix.lower().removeprefix(".")
     if extension in FORMATS and extension != file_format:
         warn([f"{output} holds {file_format}, as --format asks, not {extension}"])

@@ -5,10 +5,6 @@ from typing import Annotated
 
 import typer
 
-from olhdb.console import say
-
-__all__ = ["CatalogOption", "say"]
-
 CatalogOption = Annotated[
     Path | None,
     typer.Option(

@@ -4,7 +4,9 @@ import csv
 import io
 import json
 import re
+import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,13 +15,17 @@ import numpy as np
 from olhdb.errors import OlhdbError
 from olhdb.experiment.table import Table
 from olhdb.files import FilePath, opened
+from olhdb.progress import Progress, silently
 
 FORMATS = ("csv", "tsv", "json", "parquet", "xlsx", "npy")
 BINARY = ("parquet", "xlsx", "npy")
 WORKBOOK_SHEETS = ("runs", "factors", "about")
+EXCEL_ROWS = 1_048_576
 EXCEL_COLUMNS = 16_384
 EXCEL_CHARACTERS = 32_767
-CELLS_A_BLOCK = 100_000
+RECORD_CHARACTERS_A_CELL = 30_000
+CELLS_A_BLOCK = 10_000
+PROGRESS_FROM = 300_000  # cells of a workbook, which take a few seconds to write
 
 _FORMULA = re.compile(r"[=+\-@\t\r]")
 _HARMLESS = re.compile(r"[+-]|[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")  # a lone sign, or a number
@@ -43,7 +49,12 @@ def choose_format(path: FilePath | None, asked: str | None) -> str:
 
 
 def write_table(
-    table: Table, path: FilePath | None, file_format: str | None = None, *, header: bool = True
+    table: Table,
+    path: FilePath | None,
+    file_format: str | None = None,
+    *,
+    header: bool = True,
+    progress: Progress = silently,
 ) -> list[str]:
     """Write to a file, or to standard output for None. Returns warnings for the user."""
     file_format = choose_format(path, file_format)
@@ -51,7 +62,7 @@ def write_table(
         if file_format in ("csv", "tsv"):
             return _write_text(table, stream, "," if file_format == "csv" else "\t", header)
         if file_format == "xlsx":
-            _write_xlsx(table, stream, header)
+            _write_xlsx(table, stream, header, progress)
         else:
             writers = {"json": _write_json, "parquet": _write_parquet, "npy": _write_npy}
             writers[file_format](table, stream)
@@ -63,10 +74,10 @@ def looks_like_formula(text: str) -> bool:
     return bool(_FORMULA.match(text)) and not _HARMLESS.fullmatch(text)
 
 
-def _blocks(table: Table) -> Iterator[Iterator[tuple[Any, ...]]]:
+def _blocks(table: Table, progress: Progress = silently) -> Iterator[Iterator[tuple[Any, ...]]]:
     """The runs as Python values, a few at a time so that memory stays small."""
-    size = max(1, CELLS_A_BLOCK // len(table.columns))
-    for start in range(0, table.runs, size):
+    size = max(10, CELLS_A_BLOCK // len(table.columns))
+    for start in progress(range(0, table.runs, size), "Writing blocks of runs"):
         parts = (column[start : start + size].tolist() for column in table.columns.values())
         yield zip(*parts, strict=True)
 
@@ -138,22 +149,25 @@ def _write_npy(table: Table, stream: BinaryIO) -> None:
     stream.write(content.getbuffer())
 
 
-def _write_xlsx(table: Table, stream: BinaryIO, header: bool) -> None:
-    import xlsxwriter
-
-    if len(table.columns) > EXCEL_COLUMNS:
-        raise OlhdbError(f"a sheet holds {EXCEL_COLUMNS:,} columns; write csv or parquet")
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+def _write_xlsx(table: Table, stream: BinaryIO, header: bool, progress: Progress) -> None:
+    if len(table.columns) > EXCEL_COLUMNS or table.runs + header > EXCEL_ROWS:
+        raise OlhdbError(
+            f"a sheet holds {EXCEL_ROWS:,} rows and {EXCEL_COLUMNS:,} columns; write csv or parquet"
+        )
+    if table.runs * len(table.columns) < PROGRESS_FROM:
+        progress = silently
+    with _new_workbook(stream, progress) as book:
         runs, factors, about = map(book.add_worksheet, WORKBOOK_SHEETS)
         bold = book.add_format({"bold": True})
         if header:
             _put_header(runs, list(table.columns), bold)
-        for row, run in enumerate((run for block in _blocks(table) for run in block), header):
+        all_runs = (run for block in _blocks(table, progress) for run in block)
+        for row, run in enumerate(all_runs, start=header):
             _put_row(runs, row, run)
 
         records = table.metadata["factors"]
         keys = list(dict.fromkeys(key for record in records for key in record))
+        keys = [key for key in keys if key != "quantiles"]  # too long to read; the record has them
         keys.sort(key=lambda key: key == "design_column")
         _put_header(factors, keys, bold)
         for row, record in enumerate(records, start=1):
@@ -162,6 +176,41 @@ def _write_xlsx(table: Table, stream: BinaryIO, header: bool) -> None:
         about.set_column(0, 1, 28)
         for row, fact in enumerate(table.about.items()):
             _put_row(about, row, fact)
+        # Cells keep only 16 digits of a number, so the exact record follows as JSON text.
+        text, size = json.dumps(table.metadata), RECORD_CHARACTERS_A_CELL
+        pieces = [text[start : start + size] for start in range(0, len(text), size)]
+        _put_row(about, len(table.about), ["record", *pieces])
+
+
+class _ZipBuffer(io.BytesIO):
+    """Stays open: on an error XlsxWriter abandons its zip file, which writes when it is freed."""
+
+    def close(self) -> None:
+        pass
+
+
+@contextmanager
+def _new_workbook(stream: BinaryIO, progress: Progress) -> Iterator[Any]:
+    """A workbook to fill, which then goes to `stream`. No failure leaves temporary files behind."""
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import XlsxWriterException
+
+    content = _ZipBuffer()
+    with tempfile.TemporaryDirectory(prefix="olhdb-", ignore_cleanup_errors=True) as scratch:
+        book = Workbook(content, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        try:
+            yield book
+            for finished in progress([book], "Compressing the workbook"):
+                finished.close()
+        except (OSError, XlsxWriterException) as error:
+            raise OlhdbError(
+                f"cannot prepare the workbook in {Path(scratch).parent}: {error}. Make room there, "
+                "name another folder in the variable TMPDIR, or write csv or parquet."
+            ) from error
+        finally:
+            for sheet in book.worksheets():  # Windows cannot delete a file that is open
+                with suppress(OSError):
+                    sheet.row_data_fh.close()
     stream.write(content.getbuffer())
 
 
@@ -174,9 +223,11 @@ def _put_header(sheet: Any, names: list[str], style: Any) -> None:
 
 def _put_row(sheet: Any, row: int, cells: Any, style: Any = None) -> None:
     for column, cell in enumerate(cells):
-        if isinstance(cell, list):
-            cell = "|".join(map(str, cell)) + "|" * (len(cell) == 1)
-        if not isinstance(cell, str):
+        if isinstance(cell, list | dict):
+            cell = _in_one_cell(cell)
+        if type(cell) in (float, int):
+            sheet.write_number(row, column, cell)  # much quicker than write
+        elif not isinstance(cell, str):
             sheet.write(row, column, cell)
         elif len(cell) > EXCEL_CHARACTERS:
             raise OlhdbError(f"{cell[:20]!r}... is too long for a cell; write csv or parquet")
@@ -184,3 +235,11 @@ def _put_row(sheet: Any, row: int, cells: Any, style: Any = None) -> None:
             sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:])
         else:
             sheet.write_string(row, column, cell, style)  # never a formula, a link or a number
+
+
+def _in_one_cell(items: list[Any] | dict[str, Any]) -> str:
+    """Plain labels as `car|bus`, and anything else as JSON, so that it is read back exactly."""
+    plain = all(isinstance(item, str) and item.isidentifier() for item in items)
+    if plain and isinstance(items, list) and len(items) > 1:
+        return "|".join(items)
+    return json.dumps(items, ensure_ascii=False)

@@ -2,6 +2,10 @@ import csv
 import json
 import os
 import stat
+import subprocess
+import sys
+import tempfile
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +65,9 @@ def test_formats_with_room_carry_the_provenance(design):
         dict(openpyxl.load_workbook("runs.xlsx")["about"].values),
     ):
         assert (facts["design_id"], facts["catalog_version"]) == (design.id, design.catalog_version)
+    assert json.loads(facts["record"]) == json.loads(
+        pq.read_schema("runs.parquet").metadata[b"olhdb"]
+    )
     assert olhdb.read_factors("runs.xlsx", sheet="factors") == FACTORS
     assert olhdb.read_factors("runs.json", layout="rows") == FACTORS
 
@@ -146,3 +153,52 @@ def test_links_modes_and_pipes_are_kept(design):
     design.save("pipe")
     assert os.read(reader, 10_000) == Path("real.csv").read_bytes()
     os.close(reader)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs /dev/stdout")
+@pytest.mark.parametrize("name", ["/dev/fd/{}", "link"])
+def test_a_file_that_the_shell_has_opened_is_appended_to(design, name):
+    design.save("alone.csv")
+    with open("log", "a") as log:
+        print("old", file=log, flush=True)
+        Path("link").symlink_to(f"/dev/fd/{log.fileno()}")
+        design.save(name.format(log.fileno()))
+        print("later", file=log)
+    assert Path("log").read_text() == f"old\n{Path('alone.csv').read_text()}later\n"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs /dev/stdout")
+def test_dev_stdout_is_appended_to(run):
+    Path("log").write_text("old\n")
+    with open("log", "a") as log:
+        command = [sys.executable, "-m", "olhdb", "get", "9", "2", "-o", "/dev/stdout"]
+        subprocess.run(command, stdout=log, stderr=subprocess.DEVNULL, check=True)
+    assert Path("log").read_text() == "old\n" + run("get 9 2").stdout
+
+
+@pytest.mark.parametrize(
+    "step", ["xlsxwriter.worksheet.Worksheet._write_single_row", "zipfile.ZipFile.write"]
+)
+def test_a_full_disk_leaves_nothing_of_a_workbook(run, monkeypatch, step):
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    os.mkdir("temporary")
+    monkeypatch.setattr(tempfile, "tempdir", os.path.abspath("temporary"))
+    monkeypatch.setattr(step, fail)
+    done = run("get 9 2 -o runs.xlsx")
+    assert done.exit_code == 1
+    assert "No space left on device. Make room there" in done.stderr
+    assert list(Path().rglob("*")) == [Path("temporary")]
+
+
+def test_a_workbook_may_outgrow_a_plain_zip_file(design, monkeypatch):
+    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 500)
+    design.save("runs.xlsx")
+    assert np.array_equal(READERS["xlsx"]("runs.xlsx"), design.levels)
+
+
+def test_only_a_large_workbook_shows_progress(run, monkeypatch):
+    assert "Writing" not in run("get 17 4 -o runs.xlsx").stderr
+    monkeypatch.setattr(writing, "PROGRESS_FROM", 17 * 4)
+    assert "Writing" in run("get 17 4 -o runs.xlsx").stderr
