@@ -1,7 +1,9 @@
 """Users' SQL on the index: it can only read, and its time, memory and rows are capped."""
 
 import numbers
+import os
 import pickle
+import re
 import subprocess
 import sys
 from collections.abc import Iterable, Mapping
@@ -12,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from olhdb.errors import CatalogError, OlhdbError
+from olhdb.store import query_worker
 from olhdb.store.index import read_only_uri
 from olhdb.store.layout import REPAIR
 
@@ -24,7 +27,8 @@ MAX_MEGABYTES = 256
 
 Params = Mapping[str, Any] | Iterable[Any] | None
 
-_WORKER = Path(__file__).with_name("query_worker.py")
+_WORKER = Path(query_worker.__file__)
+_PYTHON_NAME = re.compile(r"(python|pypy)[\d.]*[dtw]?(\.exe)?", re.IGNORECASE)
 _GRACE = 1.0  # seconds for the worker to start, and to stop by itself, before it is killed
 
 
@@ -46,25 +50,36 @@ def run_query(
     timeout: float = TIMEOUT,
     max_rows: int = MAX_ROWS,
     max_megabytes: float = MAX_MEGABYTES,
+    trusted: bool = False,
 ) -> Result:
-    """Run one SELECT on the file `index`. Past a limit it raises: a result is never cut short."""
+    """Run one SELECT on the file `index`. Past a limit it raises: a result is never cut short.
+
+    The query runs in a child process, unless it is `trusted` or no Python can be started.
+    """
     if not isinstance(query, str):
         raise OlhdbError(f"the query must be text, not {type(query).__name__}")
     _check_limit("timeout", timeout, 10**6)
     _check_limit("max_rows", max_rows, 10**12)
     _check_limit("max_megabytes", max_megabytes, 10**6)
-    outcome, detail = _ask_worker(
-        uri=read_only_uri(index),
-        query=str(query),
-        params=_bindable(params),
-        timeout=float(timeout),
-        max_rows=int(max_rows),
-        max_bytes=max(1, int(float(max_megabytes) * 10**6)),
-    )
+    request: dict[str, Any] = {
+        "uri": read_only_uri(index),
+        "query": str(query),
+        "params": _bindable(params),
+        "timeout": float(timeout),
+        "max_rows": int(max_rows),
+        "max_bytes": max(1, int(float(max_megabytes) * 10**6)),
+    }
+    reply = None if trusted else _ask_worker(request)
+    outcome, detail = reply or query_worker.answer(**request, own_process=False)
     if outcome == "done":
         return Result(*detail)
     if outcome == "damaged":
         raise CatalogError(f"{index} is damaged: {detail}. {REPAIR}")
+    if outcome == "unreadable":
+        raise CatalogError(
+            f"cannot read {index}: {detail}. Check its permissions and its drive, or copy the "
+            "catalog to a local folder."
+        )
     reasons = {
         "refused": "the catalog is read-only: a query may SELECT, but not write, ATTACH, VACUUM, "
         "set a PRAGMA or load an extension",
@@ -87,6 +102,7 @@ def describe_schema(index: Path) -> str:
         index,
         "select sql from sqlite_master where sql is not null and tbl_name != 'alembic_version'"
         " order by tbl_name, type desc, name",
+        trusted=True,
     )
     text = "\n\n".join(f"{statement.strip()};" for (statement,) in statements.rows)
     return "\n".join(line.rstrip().expandtabs(4) for line in text.splitlines())
@@ -130,18 +146,41 @@ def _plain(value: Any) -> Any:
     )
 
 
-def _ask_worker(**request: Any) -> tuple[str, Any]:
+def find_python() -> str | None:
+    """An interpreter of this Python to start, if there is one.
+
+    In a program that embeds or freezes Python, `sys.executable` is that program, or is empty.
+    """
+    if getattr(sys, "frozen", False):
+        return None
+    name = "python.exe" if os.name == "nt" else f"bin/python3.{sys.version_info.minor}"
+    prefixes = (sys.exec_prefix, sys.base_exec_prefix)
+    for path in (Path(sys.executable or ""), *(Path(prefix, name) for prefix in prefixes)):
+        if _PYTHON_NAME.fullmatch(path.name) and path.is_file():
+            return str(path)
+    return None
+
+
+def _ask_worker(request: dict[str, Any]) -> tuple[str, Any] | None:
+    """The outcome of the query in a child process, or None if no such process can be had."""
+    python = find_python()
+    if python is None or not _WORKER.is_file():
+        return None
     try:
         worker = subprocess.run(
-            [sys.executable, "-S", "-P", str(_WORKER)],
+            [python, "-S", "-P", str(_WORKER)],
             input=pickle.dumps(request),
             capture_output=True,
             timeout=request["timeout"] + _GRACE,
         )
     except subprocess.TimeoutExpired:
         return "overdue", None
+    except OSError:
+        return None
+    _, started, reply = worker.stdout.partition(query_worker.STARTED)
+    if not started:
+        return None
     if worker.returncode != 0:
         last_words = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise OlhdbError(f"the query's process ended with status {worker.returncode}. {last_words}")
-    outcome, detail = pickle.loads(worker.stdout)
-    return outcome, detail
+    return pickle.loads(reply)

@@ -1,6 +1,7 @@
 import enum
 import os
 import sqlite3
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from olhdb.errors import CatalogError, OlhdbError
+from olhdb.store import query as query_module
 from olhdb.store.query import describe_schema, run_query
 
 FOREVER = "with recursive c(x) as (select 1 union all select x + 1 from c) "
@@ -201,3 +203,55 @@ def test_the_schema_is_sql_that_makes_the_same_tables(index):
         connection.executescript(describe_schema(index))
         made = connection.execute("select type, name from sqlite_master").fetchall()
     assert made == [("table", "t"), ("index", "by_n")]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux still ships so old an SQLite")
+def test_the_memory_limit_holds_where_sqlite_ignores_it(index, tmp_path, monkeypatch):
+    worker = query_module._WORKER.read_text()
+    assert "hard_heap_limit" in worker
+    (tmp_path / "old.py").write_text(worker.replace("hard_heap_limit", "unknown_pragma"))
+    monkeypatch.setattr(query_module, "_WORKER", tmp_path / "old.py")
+    sort = "select x, hex(zeroblob(500)) from (select x from c limit 100000) order by x desc"
+    with pytest.raises(OlhdbError, match="memory limit of 8 MB"):
+        run_query(index, f"{FOREVER} select count(*) from ({sort} limit 99999)", max_megabytes=8)
+    many = run_query(index, FOREVER + "select x from c limit 100000", max_megabytes=8)
+    assert len(many.rows) == 100_000
+
+
+@pytest.fixture(params=["embedded", "nameless", "frozen", "no interpreter", "impostor"])
+def host(request, tmp_path, monkeypatch):
+    """A program that holds Python and is `sys.executable`. It leaves a mark if it is started."""
+    program = tmp_path / ("python" if request.param == "impostor" else "simulator")
+    program.write_text(f"#!/bin/sh\necho ready; touch '{tmp_path}/started '${{0##*/}}\n")
+    program.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", "" if request.param == "nameless" else str(program))
+    monkeypatch.setattr(sys, "frozen", request.param == "frozen", raising=False)
+    if request.param == "no interpreter":
+        monkeypatch.setattr(sys, "exec_prefix", str(tmp_path))
+        monkeypatch.setattr(sys, "base_exec_prefix", str(tmp_path))
+    return tmp_path / "started simulator"
+
+
+def test_queries_work_inside_another_program(index, host):
+    assert run_query(index, "select n from t where n > ?", [8]).rows == [(9,)]
+    assert "create table t" in describe_schema(index).lower()
+    with pytest.raises(OlhdbError, match="read-only"):
+        run_query(index, "delete from t")
+    with pytest.raises(OlhdbError, match="time limit"):
+        run_query(index, FOREVER + "select count(*) from c", timeout=0.05)
+    assert not host.exists()
+    with closing(sqlite3.connect(":memory:")) as ours:
+        assert ours.execute("pragma hard_heap_limit").fetchall() == [(0,)]
+
+
+def test_a_query_needs_no_lock(index):
+    """Some cluster file systems grant none, as this one grants none while another holds it."""
+    with closing(sqlite3.connect(index, isolation_level=None)) as other:
+        other.execute("begin exclusive")
+        assert run_query(index, "select count(*) from t", timeout=2).rows == [(2,)]
+        assert "by_n" in describe_schema(index)
+
+
+def test_an_index_that_cannot_be_opened_is_not_called_damaged(tmp_path):
+    with pytest.raises(CatalogError, match=r"^cannot read .*gone\.sqlite: unable to open"):
+        run_query(tmp_path / "gone.sqlite", "select 1")
