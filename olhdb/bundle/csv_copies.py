@@ -12,7 +12,8 @@ from olhdb.store.contents import Contents
 from olhdb.store.layout import REPAIR
 from olhdb.store.rows import METRICS, DesignRow
 
-_DESIGN_COLUMNS = ("id", "n", "m", "orthogonal", "second_order", *METRICS)
+_DESIGN_COLUMNS = ("id", "n", "m", "orthogonal", "second_order", *METRICS[:4])
+_LATER_COLUMNS = METRICS[4:]  # after the file's name, so that no column of an older bundle moves
 _ANSWER_COLUMNS = ("n", "kind", "m_from", "m_to")
 _WORD = re.compile(r"[0-9a-z][0-9a-z._+-]*")
 
@@ -22,8 +23,11 @@ def csv_copies(contents: Contents, progress: Progress) -> Iterator[tuple[str, by
     names = {row.id: _file_name(row) for row in contents.designs}
     answers = ([*_cells(row, _ANSWER_COLUMNS), names[row.design_id]] for row in contents.answers)
     yield "csv/answers.csv", _table([*_ANSWER_COLUMNS, "file"], answers)
-    designs = ([*_cells(row, _DESIGN_COLUMNS), names[row.id]] for row in contents.designs)
-    yield "csv/designs.csv", _table([*_DESIGN_COLUMNS, "file"], designs)
+    designs = (
+        [*_cells(row, _DESIGN_COLUMNS), names[row.id], *_cells(row, _LATER_COLUMNS)]
+        for row in contents.designs
+    )
+    yield "csv/designs.csv", _table([*_DESIGN_COLUMNS, "file", *_LATER_COLUMNS], designs)
     for row in progress(contents.designs, "Writing CSV copies"):
         yield f"csv/{names[row.id]}", _levels_table(contents.levels[row.id])
 

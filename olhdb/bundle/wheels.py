@@ -9,7 +9,6 @@ import importlib.metadata
 import json
 import shutil
 import subprocess
-import sys
 import tempfile
 import zipfile
 from collections import defaultdict
@@ -27,6 +26,7 @@ from packaging.version import Version
 
 from olhdb.bundle.target import Target
 from olhdb.errors import OlhdbError
+from olhdb.store.query import find_python
 
 PROJECT = "olhdb"
 _CHECKOUT = Path(__file__).resolve().parents[2]
@@ -137,37 +137,48 @@ def _own_wheel(source: Path, scratch: Path) -> _Wheel:
     folder = Path(tempfile.mkdtemp(dir=scratch))
     if source.is_file() and source.suffix == ".whl":
         shutil.copy(source, folder)
-    elif (source / "pyproject.toml").is_file():
+    elif _is_source(source):
         failure = f"pip could not build a wheel from {source}."
         _pip(["wheel", f"--wheel-dir={folder}"], [str(source.resolve())], failure)
     else:
-        raise OlhdbError(f"--source must be a checkout of olhdb or its .whl file; got {source}")
+        raise OlhdbError(
+            f"--source must be a checkout of olhdb, or its .whl or .tar.gz; got {source}"
+        )
     wheel = _Wheel.read(next(folder.iterdir()))
     if wheel.name != PROJECT:
         raise OlhdbError(f"--source must be olhdb, but {source} is {wheel.name}")
     return wheel
 
 
+def _is_source(path: Path) -> bool:
+    """Whether a path is a checkout, a source archive or a wheel."""
+    is_archive = path.is_file() and path.name.endswith((".whl", ".tar.gz", ".zip"))
+    return is_archive or (path / "pyproject.toml").is_file()
+
+
 def _find_source() -> Path:
-    """The checkout that this olhdb runs from, or the folder or wheel that pip installed."""
+    """The checkout that this olhdb runs from, or the folder or file that pip installed."""
     if (_CHECKOUT / "pyproject.toml").is_file() and (_CHECKOUT / "migrations").is_dir():
         return _CHECKOUT
     for installed in importlib.metadata.distributions(name=PROJECT):
         origin = json.loads(installed.read_text("direct_url.json") or "{}")
         url = urlsplit(origin.get("url", ""))
         path = Path(url2pathname(url.path))
-        if url.scheme == "file" and "vcs_info" not in origin and path.exists():
+        if url.scheme == "file" and "vcs_info" not in origin and _is_source(path):
             return path
     raise OlhdbError(
-        "olhdb is on no package index, and the folder or wheel that it was installed from is not "
-        "at hand. Name a checkout or a wheel of olhdb with --source."
+        "olhdb is on no package index, and the folder or file that it was installed from is not "
+        "at hand. Name a checkout of olhdb, or its .whl or .tar.gz, with --source."
     )
 
 
 def _pip(command: Sequence[str], subjects: Sequence[str], failure: str) -> None:
+    python = find_python()
+    if python is None:
+        raise OlhdbError("--wheels needs pip, and this program has none; run olhdb from Python")
     options = ["--no-deps", "--quiet", "--no-input", "--disable-pip-version-check"]
     done = subprocess.run(
-        [sys.executable, "-P", "-m", "pip", *command, *options, *subjects],
+        [python, "-P", "-m", "pip", *command, *options, *subjects],
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,

@@ -44,7 +44,7 @@ def bundle(
         Path | None,
         typer.Option(
             metavar="PATH",
-            help="A checkout or a wheel of olhdb. Default: what this olhdb was installed from.",
+            help="A checkout, wheel or sdist of olhdb. Default: what it was installed from.",
         ),
     ] = None,
     catalog: CatalogOption = None,

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import textwrap
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -199,3 +200,17 @@ def test_text_from_a_catalog_cannot_become_a_formula(source, tmp_path):
     write_catalog(tmp_path / "odd", contents)
     done = refused(tmp_path / "odd", "lab.zip", "--csv")
     assert (done.exit_code, "=1+1" in done.output) == (1, True)
+
+
+@pytest.mark.parametrize("options", [[], ["--runs", "8-12"]])
+def test_a_catalog_of_the_first_format_can_be_bundled(options):
+    old = olhdb.Catalog(Path(__file__).parents[1] / "fixtures/catalog_format_1")
+    copy = bundled(old, "--csv", *options)
+    assert copy.verify(rebuild=True) > 0
+    assert copy.get(9, 3) == old.get(9, 3)
+    with open(copy.path.parent / "csv/designs.csv") as file:
+        for row in csv.DictReader(file):
+            assert list(row).index("file") == 9
+            assert float(row["pair_discrepancy"]) == pytest.approx(
+                old.by_id(row["id"]).pair_discrepancy
+            )

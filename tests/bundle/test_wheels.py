@@ -3,6 +3,7 @@
 import importlib.metadata
 import json
 import os
+import shutil
 import zipfile
 
 import pytest
@@ -107,9 +108,9 @@ def test_a_source_archive_is_never_carried(tmp_path, make_wheel):
         collected(tmp_path, own, platform="windows")
 
 
-def test_the_wheel_is_built_from_the_checkout_that_olhdb_runs_from(
-    tmp_path, make_wheel, monkeypatch
-):
+@pytest.fixture
+def checkout(tmp_path, make_wheel):
+    """A project that builds a mock wheel of olhdb 7."""
     checkout = tmp_path / "my checkout"
     (checkout / "migrations").mkdir(parents=True)
     (checkout / "pyproject.toml").write_text(
@@ -120,19 +121,42 @@ def test_the_wheel_is_built_from_the_checkout_that_olhdb_runs_from(
         "def build_wheel(folder, *_, **__):\n"
         f"    return os.path.basename(shutil.copy({os.fspath(make_wheel('olhdb', '7'))!a}, folder))"
     )
+    return checkout
+
+
+@pytest.fixture
+def installed_from(tmp_path, monkeypatch):
+    """Makes it seem that pip installed olhdb from a path."""
+
+    def install(path):
+        (tmp_path / "direct_url.json").write_text(json.dumps({"url": path.as_uri()}))
+        installed = [importlib.metadata.PathDistribution(tmp_path)]
+        monkeypatch.setattr(importlib.metadata, "distributions", lambda name: installed)
+        monkeypatch.setattr(wheels, "_CHECKOUT", tmp_path)
+
+    return install
+
+
+def test_the_wheel_is_built_from_the_checkout_that_olhdb_runs_from(tmp_path, checkout, monkeypatch):
     monkeypatch.setattr(wheels, "_CHECKOUT", checkout)
     assert collected(tmp_path, None) == {"olhdb-7"}
 
 
-def test_an_installed_olhdb_finds_the_wheel_that_it_came_from(tmp_path, make_wheel, monkeypatch):
-    own = make_wheel("olhdb", "5")
-    (tmp_path / "direct_url.json").write_text(json.dumps({"url": own.as_uri()}))
-    installed = [importlib.metadata.PathDistribution(tmp_path)]
-    monkeypatch.setattr(importlib.metadata, "distributions", lambda name: installed)
-    monkeypatch.setattr(wheels, "_CHECKOUT", tmp_path)
+def test_an_installed_olhdb_finds_the_wheel_that_it_came_from(tmp_path, make_wheel, installed_from):
+    installed_from(make_wheel("olhdb", "5"))
     assert collected(tmp_path, None) == {"olhdb-5"}
-    own.unlink()
-    with pytest.raises(OlhdbError, match="with --source"):
+
+
+def test_an_installed_olhdb_finds_the_sdist_that_it_came_from(tmp_path, checkout, installed_from):
+    shutil.make_archive(tmp_path / "olhdb-7", "gztar", tmp_path, checkout.name)
+    installed_from(tmp_path / "olhdb-7.tar.gz")
+    assert collected(tmp_path, None) == {"olhdb-7"}
+
+
+@pytest.mark.parametrize("origin", ["deleted.whl", "."])
+def test_an_origin_that_is_gone_or_emptied_asks_for_a_source(tmp_path, installed_from, origin):
+    installed_from(tmp_path / origin)
+    with pytest.raises(OlhdbError, match=r"Name a checkout .* with --source"):
         collected(tmp_path, None)
 
 
