@@ -1,31 +1,52 @@
 """Measuring anyone's design, in any units."""
 
-import math
-import os
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
 from olhdb import metrics
-from olhdb.audit import spacing
+from olhdb.audit.latin import latin_verdict
+from olhdb.audit.orthogonality import Orthogonality, measure_orthogonality
 from olhdb.design import Design
 from olhdb.errors import NoSuchDesign, OlhdbError
 from olhdb.experiment import correlation
-from olhdb.levels import Floats, is_latin
-from olhdb.reading.design_file import Columns, from_memory, read_design
+from olhdb.levels import Floats, Integers
+from olhdb.reading.design_file import read_design
+from olhdb.reading.design_table import Column, DesignTable
 from olhdb.reading.grid import listed
 from olhdb.reading.run_numbers import find_run_columns
+from olhdb.reading.spacing import is_evenly_spaced
 from olhdb.text import aligned, counted
 
-MOST_WORK_ON_SPREAD = 2 * 10**10  # n^2 m
+# The measures of spread take time in proportion to n^2 m.
+MOST_WORK_ON_SPREAD = 2 * 10**10
+MOST_WORK_TO_PRINT = 10**9
 
 
 class DesignSource(Protocol):
-    """What `check` needs of a catalog: a design to compare with."""
+    """What `check` needs of a catalog: a design to compare with, if one is at hand."""
 
-    def get(self, runs: int, factors: int) -> Design: ...
+    def _quick_design(self, n: int, m: int, /) -> Design | None: ...
+
+
+class _WhenAsked:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, report: object, value: float | Callable[[], float] | None) -> None:
+        vars(report)[self._name] = value
+
+    def __get__(self, report: object, owner: type) -> float | None:
+        if report is None:
+            return None  # the default of the field
+        if callable(value := vars(report)[self._name]):
+            value = vars(report)[self._name] = value()
+        return value
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,8 +61,8 @@ class CheckReport:
         The columns that were taken as factors.
     n, m : int
         The numbers of runs and of factors.
-    latin : bool
-        Whether each column has one value in each of n cells.
+    latin : bool or None
+        Whether each column has one value in each of n cells. None means that this cannot be told.
     orthogonal : bool
         Whether all columns are uncorrelated.
     second_order : bool
@@ -71,23 +92,23 @@ class CheckReport:
     names: tuple[str, ...]
     n: int
     m: int
-    latin: bool
+    latin: bool | None
     orthogonal: bool
     second_order: bool
     rho_max: float
     rho2: float
     worst_pair: tuple[str, str] | None
-    discrepancy: float | None
-    min_distance: float | None
-    catalog_design: Design | None
-    notes: tuple[str, ...]
+    discrepancy: _WhenAsked = _WhenAsked()
+    min_distance: _WhenAsked = _WhenAsked()
+    catalog_design: Design | None = None
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         ours = self.catalog_design
         rows = [["", "this design", f"catalog's {ours.id}" if ours else ""]]
         rows.append(["Latin", _shown(self.latin), "yes" if ours else ""])
         measures = ["orthogonal", "second_order", "rho_max", "rho2"]
-        if self.discrepancy is not None:
+        if self.n**2 * self.m <= MOST_WORK_TO_PRINT:
             measures += ["discrepancy", "min_distance"]
         for name in measures:
             beside = _shown(getattr(ours, name)) if ours else ""
@@ -104,141 +125,143 @@ def check(
     *,
     catalog: DesignSource,
     run_column: bool | None = None,
+    header: bool | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> CheckReport:
     """Read a design and measure it. `olhdb.check` describes the arguments."""
-    if isinstance(design, str | os.PathLike):
-        columns = read_design(design, sheet, encoding, decimal)
-    else:
-        columns = from_memory(design)
-    values, names = _factors(columns, run_column)
-    (n, m), notes = values.shape, columns.notes
+    table = read_design(design, header=header, sheet=sheet, encoding=encoding, decimal=decimal)
+    source, notes = table.source, table.notes
+    values, names = _factors(table, run_column, notes)
+    del table
+    n, m = values.shape
 
-    ranks = spacing.average_ranks(values)
-    evenly_spaced = np.array([spacing.is_evenly_spaced(column) for column in values.T])
-    latin = _is_latin(values, evenly_spaced, names, notes)
-    matrix, orthogonal, second_order = _orthogonality(values, ranks, all(evenly_spaced), notes)
-    rho_max = float(np.abs(matrix).max())
-    if repeats := n - len(np.unique(values, axis=0)):
-        notes.append(f"duplicate runs: {repeats} of the {n} repeat another")
+    levels, different = _levels(values)
+    in_order = [np.repeat(x, np.bincount(levels[:, k])) for k, x in enumerate(different)]
+    latin, reasons = latin_verdict(in_order, names)
+    notes += reasons
+    found = measure_orthogonality(values, levels, all(map(is_evenly_spaced, different)))
+    del in_order, different
+    notes += _side_notes(values, levels, found)
+    rho_max = float(np.abs(found.correlations).max())
+    first, second = correlation.worst_pair(found.correlations)
+
     measurable = n * n * m <= MOST_WORK_ON_SPREAD
     if not measurable:
         notes.append("the design is too large to measure its spread")
-    midpoints: Any = ranks  # the measures of spread take tied ranks as they are
-    pair = correlation.worst_pair(matrix)
+    elif n * n * m > MOST_WORK_TO_PRINT:
+        notes.append(
+            "the spread takes long to measure; in Python, ask the report for its discrepancy "
+            "and min_distance"
+        )
     ours = _catalog_design(catalog, n, m, notes)
     return CheckReport(
-        source=columns.source,
+        source=source,
         names=tuple(names),
         n=n,
         m=m,
         latin=latin,
-        orthogonal=orthogonal,
-        second_order=second_order,
+        orthogonal=found.orthogonal,
+        second_order=found.second_order,
         rho_max=rho_max,
-        rho2=float(np.square(matrix).sum() / max(m * (m - 1), 1)),
-        worst_pair=(names[pair[0]], names[pair[1]]) if rho_max else None,
-        discrepancy=metrics.discrepancy(midpoints) if measurable else None,
-        min_distance=metrics.min_distance(midpoints) if measurable else None,
+        rho2=float(np.square(found.correlations).sum() / max(m * (m - 1), 1)),
+        worst_pair=(names[first], names[second]) if rho_max else None,
+        discrepancy=partial(_of_ranks, metrics.discrepancy, values) if measurable else None,
+        min_distance=partial(_of_ranks, metrics.min_distance, values) if measurable else None,
         catalog_design=ours,
         notes=tuple(notes),
     )
 
 
-def _factors(columns: Columns, run_column: bool | None) -> tuple[Floats, list[str]]:
-    """The columns that are factors, and their names."""
-    values, notes = columns.values, columns.notes
-    n, m = values.shape
-    if n < 2 or m < 1:
-        raise OlhdbError(f"{columns.source} is {n} x {m}; a design needs two runs and a factor")
-    names = [name or f"column {k + 1}" for k, name in enumerate(columns.names or [""] * m)]
-    if run_column is None:
-        numbering = find_run_columns(columns)
-        if numbering:
-            which = listed([repr(names[k]) for k in numbering])
-            notes.append(f"left out, as run numbers: {which}; --no-run-column makes it a factor")
-        elif columns.typed and m > 1 and np.array_equal(values[:, 0], np.arange(1, n + 1)):
-            notes.append(f"{names[0]!r} counts from 1 and is taken as a factor; see --run-column")
-    else:
-        numbering = [0] if run_column else []
-    constant = np.flatnonzero((values == values[0]).all(axis=0)).tolist()
-    if constant:
-        notes.append(f"left out, as constant: {listed([repr(names[k]) for k in constant])}")
-    kept = sorted(set(range(m)) - {*numbering, *constant})
-    if not kept:
-        raise OlhdbError(f"{columns.source} has no factor that varies")
-    return values[:, kept], [names[k] for k in kept]
-
-
-def _orthogonality(
-    values: Floats, ranks: Floats, evenly_spaced: bool, notes: list[str]
-) -> tuple[Floats, bool, bool]:
-    """The correlations, and whether the design is orthogonal and of second order.
-
-    Evenly spaced columns are measured by their ranks, which undoes any rounding in print.
-    """
-    m, levels = values.shape[1], ranks.astype(np.int64)
-    if evenly_spaced:
-        matrix = metrics.correlations(levels) - np.eye(m)
-        if abs((as_written := correlation.rho_max(values)) - np.abs(matrix).max()) > 1e-9:
-            notes.append(f"the levels are rounded; as written, rho_max is {as_written:.3g}")
-        return matrix, metrics.is_orthogonal(levels), metrics.is_second_order(levels)
-    if is_latin(ranks) and m > 1:
-        notes.append(
-            "some columns are not evenly spaced; "
-            f"the ranks of the values have rho_max {metrics.rho_max(levels):.4g}"
+def _factors(
+    table: DesignTable, run_column: bool | None, notes: list[str]
+) -> tuple[Floats, list[str]]:
+    """The columns that are factors, and their names. Notes say why each other one is left out."""
+    numbers = {column: column.numbers for column in table.columns if column.numbers is not None}
+    for column in numbers:
+        if column.flaw:
+            raise OlhdbError(column.flaw)
+    if table.runs < 2 or not numbers:
+        raise OlhdbError(
+            f"{table.source} has {counted(table.runs, 'run')} and "
+            f"{counted(len(numbers), 'column')} of numbers; a design needs two runs and a factor"
         )
-    matrix = correlation.correlations(values)
-    return (matrix, False, False) if matrix.any() else (matrix, *_exact_orders(values))
+    names = {column: column.name or f"column {k}" for k, column in enumerate(numbers, start=1)}
+
+    def leave_out(columns: list[Column], reason: str, advice: str = "") -> None:
+        shown = [repr(x.name or f"column {table.columns.index(x) + 1}") for x in columns]
+        if shown:
+            notes.append(f"left out, as {reason}: {listed(shown)}{advice}")
+        for column in columns:
+            numbers.pop(column, None)
+
+    leave_out([x for x in table.columns if x.numbers is None and not x.empty], "labels")
+    leave_out([x for x in table.columns if x.empty and x.name], "empty")
+    first = next(iter(numbers))
+    if run_column is None:
+        leave_out(find_run_columns(table), "run numbers", "; --no-run-column makes it a factor")
+        counts_up = np.array_equal(np.asarray(first.numbers), np.arange(1, table.runs + 1))
+        named_or_text = table.has_header or table.lines is not None
+        if counts_up and named_or_text and len(numbers) == len(names) > 1:
+            notes.append(
+                f"{names[first]!r} counts from 1 and is taken as a factor; see --run-column"
+            )
+    elif run_column:
+        leave_out([first], "run numbers")
+    leave_out([column for column, x in numbers.items() if (x == x[0]).all()], "constant")
+    if not numbers:
+        raise OlhdbError(f"{table.source} has no factor that varies")
+    return np.array(list(numbers.values())).T, [names[column] for column in numbers]
 
 
-def _is_latin(values: Floats, even: Any, names: list[str], notes: list[str]) -> bool:
-    """Whether every column has one value in each cell. `even` marks the evenly spaced ones."""
-    flaws = []
-    levels = values[:, even.argmax()]
-    for k in np.flatnonzero(~even):
-        count = len(np.unique(values[:, k]))
-        if count < len(values):
-            flaws.append(f"{names[k]!r} has only {count} different values")
-        elif even.any() and len(values) > 4 and len(np.setdiff1d(values[:, k], levels)) == 1:
-            stray = np.setdiff1d(values[:, k], levels)[0]  # a slip, though it may fit its cell
-            flaws.append(f"{names[k]!r} has {stray:g}, which is not one of the levels")
-        elif not spacing.is_stratified(values[:, k]):
-            flaws.append(f"{names[k]!r} does not have one value in each of {count} cells")
-    if flaws:
-        notes.append(f"not Latin: {listed(flaws, 3)}")
-    return not flaws
+def _levels(values: Floats) -> tuple[Integers, list[Floats]]:
+    """The design with each column's different values numbered from 0, and those values."""
+    levels, different = np.empty_like(values, dtype=np.int64), []
+    for k, column in enumerate(values.T):
+        rising, levels[:, k] = np.unique(column, return_inverse=True)
+        different.append(rising)
+    return levels, different
 
 
-def _whole_and_centred(values: Floats) -> Any:
-    """Python integers in proportion to each column's deviations from its mean, as written."""
-    columns = []
-    for column in values.T.tolist():
-        exact = {value: Fraction(repr(value)) for value in set(column)}
-        common = math.lcm(*(fraction.denominator for fraction in exact.values()))
-        whole = np.array([int(exact[value] * common) for value in column], dtype=object)
-        columns.append(whole * len(whole) - whole.sum())
-    return np.column_stack(columns)
-
-
-def _exact_orders(values: Floats) -> tuple[bool, bool]:
-    """Whether the values are orthogonal, and whether of second order, in exact arithmetic."""
-    x = _whole_and_centred(values)
-    if np.triu(x.T @ x, 1).any():
-        return False, False
-    m = x.shape[1]
-    return True, m == 1 or not any(((x * x[:, [k]]).T @ x).any() for k in range(m))
+def _side_notes(values: Floats, levels: Integers, found: Orthogonality) -> list[str]:
+    """Notes on duplicate runs, and on rho_max of the ranks or of the values as written."""
+    (n, m), notes = values.shape, []
+    tie_free = levels.max(axis=0) == n - 1
+    if found.of_levels:
+        as_written = correlation.rho_max(values)
+        if abs(as_written - np.abs(found.correlations).max()) > 1e-9:
+            notes.append(f"the levels are rounded; as written, rho_max is {as_written:.3g}")
+    elif tie_free.all() and m > 1:
+        notes.append(
+            "some columns are not evenly spaced; the ranks of the values have rho_max "
+            f"{correlation.rho_max(levels.astype(np.float64)):.4g}"
+        )
+    if not tie_free.any():
+        runs_as_bytes = np.ascontiguousarray(levels).view(f"V{levels.itemsize * m}")
+        if repeats := n - len(np.unique(runs_as_bytes)):
+            notes.append(f"duplicate runs: {repeats} of the {n} repeat another")
+    return notes
 
 
 def _catalog_design(catalog: DesignSource, n: int, m: int, notes: list[str]) -> Design | None:
+    """The design to compare with, or None and a note that says why."""
     try:
-        return catalog.get(n, m)
+        design = catalog._quick_design(n, m)
     except NoSuchDesign as refusal:
         notes.append(f"the catalog has nothing to compare it with: {refusal}")
         return None
+    if design is None:
+        notes.append(f"no comparison, as olhdb's design would take long to make: olhdb get {n} {m}")
+    return design
 
 
-def _shown(value: Any) -> str:
+def _of_ranks(measure: Callable[[Any], float], values: Floats) -> float:
+    """A measure of spread, on ranks that equal values share."""
+    return measure(correlation.average_ranks(values))
+
+
+def _shown(value: float | bool | None) -> str:
+    if value is None:
+        return "cannot tell"
     return ("yes" if value else "no") if isinstance(value, bool) else f"{value:.4g}"

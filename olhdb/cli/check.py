@@ -22,6 +22,13 @@ def check(
             help="Whether the first column numbers the runs. Default: judge, and say so.",
         ),
     ] = None,
+    header: Annotated[
+        bool | None,
+        typer.Option(
+            "--header/--no-header",
+            help="Whether the first row holds the names. Default: judge, and say so.",
+        ),
+    ] = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: DecimalOption = None,
@@ -29,7 +36,7 @@ def check(
 ) -> None:
     """Measure anyone's design, and compare it with the catalog's."""
     report = Catalog(catalog).check(
-        file, run_column=run_column, sheet=sheet, encoding=encoding, decimal=decimal
+        file, run_column=run_column, header=header, sheet=sheet, encoding=encoding, decimal=decimal
     )
     console = sys.stdout.encoding or "utf-8"
     print(str(report).encode(console, "backslashreplace").decode(console))

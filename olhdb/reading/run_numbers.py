@@ -4,7 +4,7 @@ import numpy as np
 
 from olhdb.experiment.correlation import correlations
 from olhdb.levels import Floats
-from olhdb.reading.design_file import Columns
+from olhdb.reading.design_table import Column, DesignTable
 from olhdb.reading.words import word
 
 RUN_WORDS = {
@@ -14,25 +14,29 @@ RUN_WORDS = {
 }
 
 
-def find_run_columns(design: Columns) -> list[int]:
+def find_run_columns(table: DesignTable) -> list[Column]:
     """The columns that number the runs, by their names or else by their content."""
-    values, names = design.values, design.names
-    n, m = values.shape
-    if names is not None:
-        named = [k for k in range(m) if word(names[k]) in RUN_WORDS and _counts(values[:, k])]
-        if named:
-            return named if len(named) < m else []
-    first = values[:, 0]
-    in_order = first[0] in (0, 1) and np.array_equal(first, first[0] + np.arange(n))
-    if m == 1 or not in_order or not design.typed:
+    numbers = {x: x.numbers for x in table.columns if x.numbers is not None and not x.flaw}
+    if len(numbers) < 2:
         return []
-    if not np.array_equal(np.sort(values[:, 1]), first):
-        return [0]  # the factors are in other units
+    if table.has_header:
+        named = [x for x in numbers if word(x.name) in RUN_WORDS and _counts(numbers[x])]
+        if named:
+            return named if len(named) < len(numbers) else []
+    first, second, *_ = numbers
+    start = numbers[first][0]
+    in_order = start in (0, 1) and np.array_equal(numbers[first], start + np.arange(table.runs))
+    if not in_order or table.lines is None:  # only in text and sheets do they come unannounced
+        return []
+    if not np.array_equal(np.sort(numbers[second]), numbers[first]):
+        return [first]  # the factors are in other units
     # Many designs are printed sorted by their first factor, which then counts 1, 2, 3 too.
-    return [] if names is not None or _first_is_as_uncorrelated_as_the_rest(values) else [0]
+    values = np.column_stack(list(numbers.values()))
+    return [] if table.has_header or _first_is_as_uncorrelated_as_the_rest(values) else [first]
 
 
 def _counts(column: Floats) -> bool:
+    """Whether a column holds different whole numbers."""
     return bool((column == np.rint(column)).all()) and len(np.unique(column)) == len(column)
 
 

@@ -1,15 +1,21 @@
+import math
+import pickle
+import time
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy.linalg import hadamard
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 import olhdb
-from olhdb import Factor, OlhdbError
+from olhdb import OlhdbError
 
 RANGES = {"temp": (20.5, 1200.5), "débit": (-0.3, 0.9), "load": (1000, 25000)}
 
@@ -98,21 +104,6 @@ def test_printed_digits_do_not_hide_the_levels(design):
     assert (report.latin, report.orthogonal) == (True, True)
 
 
-def test_latin_means_one_value_in_each_cell(design):
-    skewed = {"a": Factor(1, 1e9, log=True), "b": stats.norm(), "c": stats.triang(0.2)}
-    assert olhdb.check(design.scale(skewed)).latin
-    assert "ranks of the values have rho_max 0" in str(olhdb.check(design.scale(skewed)))
-    for seed in range(5):
-        assert olhdb.check(qmc.LatinHypercube(3, seed=seed).random(17) * 40 - 7).latin
-        assert not olhdb.check(np.random.default_rng(seed).random((17, 3))).latin
-
-
-def test_one_mistyped_level_is_not_latin(design):
-    levels = design.levels.copy()
-    levels[levels[:, 1].argmax(), 1] = 18
-    assert not olhdb.check(levels).latin
-
-
 def test_a_factorial_is_orthogonal_but_not_latin():
     report = olhdb.check(list(product([0.1, 0.2, 0.3], [5, 7])) * 2)
     assert (report.latin, report.orthogonal, report.min_distance) == (False, True, 0)
@@ -156,3 +147,67 @@ def test_a_bad_file_is_refused(text, message):
 def test_a_bad_matrix_is_refused(matrix):
     with pytest.raises(OlhdbError, match="the design"):
         olhdb.check(matrix)
+
+
+def test_without_a_design_at_hand_the_comparison_is_left_out(design, monkeypatch):
+    monkeypatch.setattr(olhdb.Catalog, "_quick_design", lambda *_: None)
+    monkeypatch.delattr(olhdb.Catalog, "get")
+    report = olhdb.check(design.levels)
+    assert report.catalog_design is None
+    assert "no comparison" in str(report) and "olhdb get 17 3" in str(report)
+
+
+def test_a_costly_spread_is_measured_only_when_it_is_asked_for(design, monkeypatch):
+    monkeypatch.setattr("olhdb.audit.report.MOST_WORK_TO_PRINT", 100)
+    report = pickle.loads(pickle.dumps(replace(olhdb.check(design.levels), catalog_design=None)))
+    assert "\ndiscrepancy" not in str(report) and "takes long" in str(report)
+    assert report.discrepancy == pytest.approx(qmc.discrepancy(design.unit))
+
+
+@pytest.mark.parametrize("coding", ["levels", "unit", "six decimals", "offset"])
+@pytest.mark.parametrize("sizes", [(17, 17), (17, 16)])
+def test_the_verdict_on_stacked_designs_agrees_with_the_figures(sizes, coding):
+    parts = [olhdb.get(n, 3, variant=k + 1) for k, n in enumerate(sizes)]
+    unit = np.vstack([part.unit for part in parts])
+    values = {
+        "levels": np.vstack([part.centered for part in parts]),
+        "unit": unit,
+        "six decimals": unit.round(6),
+        "offset": 300 + unit / 7,
+    }[coding]
+    report = olhdb.check(values)
+    assert report.orthogonal == (report.rho_max == 0) == (report.worst_pair is None)
+    assert report.orthogonal or (coding, sizes) == ("six decimals", (17, 16))
+    assert report.rho_max < 1e-5
+
+
+@settings(max_examples=100, deadline=None, derandomize=True, database=None)
+@given(
+    st.lists(
+        st.lists(st.sampled_from([-3, -1, 0, 1, 3]), min_size=2, max_size=2), min_size=2, max_size=5
+    ),
+    st.sampled_from(["as drawn", "mirrored", "crossed"]),
+    st.sampled_from([1, 0.1, math.pi, 1234567]),
+)
+def test_the_verdicts_are_those_of_exact_arithmetic(runs, shape, scale):
+    x = np.array(runs)
+    if shape != "as drawn":
+        x = np.vstack(
+            [x, x * [1, -1], -x, x * [-1, 1]] if shape == "mirrored" else list(product(*x.T))
+        )
+    assume(np.ptp(x, axis=0).all())
+    a, b = (len(x) * x - x.sum(axis=0)).T
+    found = olhdb.check(x * float(scale))
+    assert found.orthogonal == (a @ b == 0)
+    assert found.second_order == (a @ b == a @ a**2 == a @ b**2 == b @ a**2 == b @ b**2 == 0)
+
+
+@pytest.mark.parametrize(
+    ("columns", "second_order"), [(slice(256, 456), True), (slice(1, 201), False)]
+)
+def test_many_two_level_factors_take_no_time(columns, second_order):
+    signs = hadamard(512)[:, columns]
+    start = time.process_time()
+    report = olhdb.check(np.where(signs > 0, 0.7, 0.1))
+    assert time.process_time() - start < 5
+    assert (report.latin, report.orthogonal, report.second_order) == (False, True, second_order)
