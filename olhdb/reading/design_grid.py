@@ -144,7 +144,9 @@ def _commented_header(grid: Grid, first_run: Row) -> Row | None:
 def _some(grid: Grid, runs: list[Row]) -> list[Row]:
     """The runs, unless they are too few for a design."""
     if len(runs) < 2:
-        unsaved = (x.advice for row in grid.rows for x in row.cells if isinstance(x, UnsavedFormula))
+        unsaved = (
+            x.advice for row in grid.rows for x in row.cells if isinstance(x, UnsavedFormula)
+        )
         cause = next(unsaved, "it needs two or more rows of numbers")
         raise NothingFound(f"{grid.name}: no design found; {cause}")
     return runs

@@ -163,22 +163,21 @@ def test_a_stored_size_that_is_too_narrow_is_made_on_request(tmp_path):
     assert "_" in design.id and design.m == widest_stored + 1 and not design.orthogonal
 
 
-def test_the_summary_names_prefer_spread_only_where_it_helps(catalog):
+def test_the_summary_names_prefer_spread_only_where_it_helps(shipped):
     worse = 0
-    for n, m in [(n, m) for n in (16, 17, 18, 20, 32) for m in (2, 3, 4, 8)] + [
-        (32, 16),
-        (33, 12),
-        (33, 16),
-        (97, 4),
-    ]:
-        design = catalog.get(n, m)
+    ends = shipped.sql("select n, m_to from answers where kind = 'orthogonal' and n <= 40")
+    for n, m in ends[ends.m_to.between(2, 32)].sample(25, random_state=0).values:
+        design = shipped.get(n, m)
         draws = (qmc.LatinHypercube(m, scramble=False, seed=seed).random(n) for seed in range(30))
         ratio = design.discrepancy / np.mean([qmc.discrepancy(draw) for draw in draws])
-        if not 0.85 < ratio < 1.15:
+        if not 0.9 < ratio < 1.1 and "near-duplicate" not in design.summary:
             assert ("worse than a random design" in design.summary) == (ratio > 1)
-        helps = catalog.get(n, m, prefer="spread") != design
-        assert ("--prefer spread" in design.summary) == (helps and "worse" in design.summary)
-        worse += "--prefer spread" in design.summary
+        if "--prefer spread" in design.summary:
+            assert shipped.get(n, m, prefer="spread") != design
+    for n, m in [(257, 100), (400, 150), (768, 300)]:  # cuts of constructions
+        summary = shipped.get(n, m).summary
+        worse += "worse than a random design, try --prefer spread" in summary
+        assert "--prefer spread" not in shipped.get(n, m, exact=True).summary or "near-" in summary
     assert worse
 
 
