@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from olhdb.cli import bundle, check, get, lookups, maintenance, plot, sql
+from olhdb.cli import bundle, check, get, lookups, maintenance, plot, site, sql
 from olhdb.cli.shared import CatalogOption
 from olhdb.console import new_app
 
@@ -20,6 +20,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "plot": plot.plot,
     "verify": maintenance.verify,
     "bundle": bundle.bundle,
+    "site": site.site,
     "migrate": maintenance.migrate,
 }
 

@@ -60,6 +60,7 @@ def site(tmp_path_factory):
 def test_the_wheel_holds_the_catalog_and_the_migrations_and_no_more(site):
     listed = re.findall(r"(?m)^\w+  (.*)$", (ROOT / "catalog/SHA256SUMS").read_text())
     assert files(site / "olhdb/_catalog") == {"SHA256SUMS", *listed}
+    assert files(site / "olhdb/site/static") == files(ROOT / "olhdb/site/static")
     assert files(site / "olhdb/_migrations") == files(ROOT / "migrations")
     assert {path.name.partition("-")[0] for path in site.iterdir()} == {"olhdb"}
 
