@@ -12,9 +12,9 @@ from measuring import RSS_UNIT, print_machine, print_table
 from olhdb.build.campaign.tasks import Task
 
 TASKS = [
-    Task("widest", "wide_search", 64, 60, 0, 2**17, {"layout": "single"}),
-    Task("widest", "wide_search", 255, 116, 0, 2**18, {"layout": "twisted"}),
-    Task("widest", "wide_search", 160, 112, 0, 2**19, {"layout": "eight"}),
+    Task("widest", "wide_search", 64, 60, 0, 2**17, {"layout": "single", "pieces": 2}),
+    Task("widest", "wide_search", 255, 116, 0, 2**18, {"layout": "twisted", "pieces": 4}),
+    Task("widest", "wide_search", 240, 128, 0, 2**17, {"layout": "eight", "orders": [16, 8, 4]}),
     Task("spread", "spread_search", 100, 10, 0, 5_000_000),
     Task(
         "orthogonal_spread",
@@ -39,7 +39,7 @@ def rows(seeds: int) -> Iterator[list[str]]:
             seconds.append(time.process_time() - start)
         yield [
             f"{task.n} x {task.m}",
-            ", ".join([task.search, *task.options.values()]),
+            ", ".join([task.search, *(v for v in task.options.values() if isinstance(v, str))]),
             f"{task.effort:,}",
             f"{found} of {seeds}",
             f"{statistics.median(seconds):.2f}",

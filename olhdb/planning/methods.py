@@ -10,11 +10,12 @@ new method. Its widths and its rank may change, since an id spells out its whole
 import math
 import re
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from olhdb import constructions
-from olhdb.constructions import kronecker_blocks, rotations, sequence_arrays
+from olhdb.constructions import kronecker_blocks, nested_arrays, rotations, sequence_arrays
 from olhdb.constructions.finite_field import prime_power
 from olhdb.constructions.fold_over import next_power_of_two
 from olhdb.constructions.matrices import require
@@ -40,6 +41,16 @@ SEQUENCE_METHODS = {
         sequence_arrays.kharaghani_from_recipe,
         block_columns=8,
         citation=f"{OLHDB} Searched sequences in the array of: {citations.KHARAGHANI}",
+    ),
+    "nested_goethals_seidel": SequenceMethod(
+        partial(nested_arrays.nested_from_recipe, 4),
+        block_columns=4,
+        citation=f"{OLHDB} Searched sequences in nested arrays of: {citations.GOETHALS_SEIDEL}",
+    ),
+    "nested_kharaghani": SequenceMethod(
+        partial(nested_arrays.nested_from_recipe, 8),
+        block_columns=8,
+        citation=f"{OLHDB} Searched sequences in nested arrays of: {citations.KHARAGHANI}",
     ),
 }
 # The citation of every method that a recipe may name, the searches included.

@@ -12,15 +12,23 @@ except ImportError as error:
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"cache": True, "fastmath": True, "error_model": "numpy", "nogil": True}
+_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "nogil": True}
 _STEP_OPTIONS: dict[str, Any] = {"_nrt": False, "forceinline": True}
 
 
 def kernel(function: F) -> F:
     """Compile a function that may allocate arrays."""
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    return _compiled(function, _OPTIONS)
 
 
 def step(function: F) -> F:
     """Compile a hot function that allocates nothing, so that it counts no references."""
-    return cast(F, numba.njit(**_OPTIONS, **_STEP_OPTIONS)(function))
+    return _compiled(function, _OPTIONS | _STEP_OPTIONS)
+
+
+def _compiled(function: F, options: dict[str, Any]) -> F:
+    """The function under numba, with its machine code cached on disk wherever that is possible."""
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # numba found no folder to write to: a read-only install with no home
+        return cast(F, numba.njit(**options)(function))

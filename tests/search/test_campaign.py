@@ -19,7 +19,6 @@ from olhdb.build.builder import build
 from olhdb.build.campaign.coordinator import Goal, run_campaign
 from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.tasks import Task
-from olhdb.build.campaign.wide_queue import WideQueue
 from olhdb.build.campaign.workers import Workers
 
 BUILD = [sys.executable, str(Path(__file__).parents[2] / "build_catalog.py")]
@@ -52,15 +51,6 @@ def test_a_campaign_goes_on_where_it_stopped(tmp_path):
     assert campaign(tmp_path, SPREAD) == 2
     assert pending_shapes(tmp_path) == [(20, 3), (20, 4), (21, 3), (21, 4)]
     assert campaign(tmp_path, replace(SPREAD, seed=1)) == 4
-
-
-def test_the_queue_puts_gain_for_work_first_and_varies_the_seed(tmp_path):
-    queue = WideQueue(KnownResults(tmp_path, [56], fresh=True), ["widest"], [56], seed=10)
-    tasks = [queue.next_task([]) for _ in range(60)]
-    assert tasks[0].m >= 48
-    assert [task.seed for task in tasks if (task.m, task.options) == (52, {"layout": "single"})][
-        :3
-    ] == [10, 11, 12]
 
 
 def test_a_wrong_result_is_never_saved(tmp_path, monkeypatch):

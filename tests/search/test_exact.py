@@ -11,7 +11,7 @@ from olhdb.search.random_stream import below, bits, new_stream, random_levels
 from olhdb.search.solver.annealing import anneal
 from olhdb.search.solver.collecting import arrange, collect
 from olhdb.search.solver.parts import new_part, value
-from olhdb.search.solver.solving import bits_needed, cancel, residual_of
+from olhdb.search.solver.solving import bits_needed, cancel, is_reachable, residual_of
 
 quick = settings(derandomize=True, max_examples=15, deadline=None)
 
@@ -78,3 +78,5 @@ def test_a_parity_makes_the_difficulty_infinite():
     parts = [new_part(np.arange(6), 2 * rng.integers(-3, 4, (2, 7, 7))) for _ in range(4)]
     assert bits_needed(parts, np.array([1, 0]), new_stream(0)) == np.inf
     assert bits_needed(parts, np.array([2, 0]), new_stream(0)) < 20
+    assert not is_reachable(parts, np.array([1, 0]), new_stream(0))
+    assert is_reachable(parts, np.array([2, 0]), new_stream(0))

@@ -18,8 +18,8 @@ def difficulty(lists: list[Collection]) -> float:
     """
     offsets = [f.offsets[:: 1 + len(f.offsets) // 4096].astype(np.int64) for f in lists]
     steps = [(rows[:: -(-len(rows) // _SAMPLE)] - rows[0]) for rows in offsets]
-    basis = _echelon_basis(np.vstack(steps))
-    if not _spans(basis, np.sum([rows[0] for rows in offsets], axis=0)):
+    basis = echelon_basis(np.vstack(steps))
+    if not spans(basis, np.sum([rows[0] for rows in offsets], axis=0)):
         return inf
     if not basis:
         return 0.0
@@ -33,7 +33,7 @@ def difficulty(lists: list[Collection]) -> float:
     return max(0.0, float(log_volume + mean @ np.linalg.solve(covariance, mean)) / 2 / np.log(2))
 
 
-def _echelon_basis(vectors: Integers) -> dict[int, list[int]]:
+def echelon_basis(vectors: Integers) -> dict[int, list[int]]:
     """The Hermite basis of the lattice that the vectors span, keyed by leading column."""
     rows = vectors.tolist()
     basis: dict[int, list[int]] = {}
@@ -59,7 +59,8 @@ def _reduce(row: list[int], pivot: list[int], column: int) -> list[int]:
     return [a - multiple * b for a, b in zip(row, pivot, strict=True)]
 
 
-def _spans(basis: dict[int, list[int]], vector: Integers) -> bool:
+def spans(basis: dict[int, list[int]], vector: Integers) -> bool:
+    """Whether the vector lies in the lattice with this basis."""
     rest = vector.tolist()
     for column, pivot in basis.items():
         rest = _reduce(rest, pivot, column)

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.levels import Integers
-from olhdb.search.jit import step
+from olhdb.search.jit import kernel, step
+from olhdb.search.random_stream import Stream, below
 
 
 class Part(NamedTuple):
@@ -64,6 +65,18 @@ def ranking(part: Part) -> tuple[Integers, Integers, Integers]:
     signs = np.where(x < 0, -1, 1) if part.signed else np.ones_like(x)
     positions = np.lexsort((x * signs, part.teams))
     return (x * signs)[positions], positions, signs
+
+
+@kernel
+def scramble(part: Part, stream: Stream) -> None:
+    """Rearrange the part at random."""
+    x = part.x
+    for i in range(len(x) - 1):
+        j = below(stream, len(x) - 1)
+        if part.teams[i] == part.teams[j]:
+            x[i], x[j] = x[j], x[i]
+        if part.signed and below(stream, 2):
+            x[i] = -x[i]
 
 
 @step

@@ -5,9 +5,9 @@ import numpy as np
 from olhdb.levels import Integers
 from olhdb.search.random_stream import Stream, bits
 from olhdb.search.solver.collecting import Collection, arrange, collect
-from olhdb.search.solver.difficulty import difficulty
+from olhdb.search.solver.difficulty import difficulty, echelon_basis, spans
 from olhdb.search.solver.joining import join
-from olhdb.search.solver.parts import Part, value
+from olhdb.search.solver.parts import Part, scramble, value
 
 _ROUNDS = 512  # of the join, which then costs about as much as collecting did
 _PROBE = 1024  # entries in a list that only foretells the difficulty
@@ -23,6 +23,20 @@ def residual_of(parts: list[Part], target: Integers) -> Integers:
 def bits_needed(parts: list[Part], residual: Integers, stream: Stream) -> float:
     """The combinations that a join must test to cancel the residual, as a logarithm to base 2."""
     return difficulty(_lists(parts, residual, stream, _PROBE)) if residual.any() else 0.0
+
+
+def is_reachable(parts: list[Part], residual: Integers, stream: Stream) -> bool:
+    """Whether the residual is a whole combination of the changes that rearrangements make.
+
+    If not, a parity rules out every solution. This is far quicker than `bits_needed`.
+    """
+    changes = []
+    for part in parts:
+        moved = part._replace(x=part.x.copy())
+        for _ in range(-(-(2 * len(residual) + 8) // len(parts))):
+            scramble(moved, stream)
+            changes.append(value(moved) - value(part))
+    return spans(echelon_basis(np.array(changes)), residual)
 
 
 def list_size(needed: float, parts: int = 4) -> int:

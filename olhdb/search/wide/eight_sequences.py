@@ -2,8 +2,12 @@
 
 The sequences must be amicable in pairs. Most are skew, x[q - 1 - g] = -x[g], which also makes
 every column Latin. But a skew sequence sums to zero, and then the sum condition needs q to divide a
-column's sum of squares. Two other kinds mend that: a skew sequence plus a constant, and a linked
-pair, of which one is a linear function of the other. Each sequence of these has two singles.
+column's sum of squares. In the first array, two other kinds mend that: a skew sequence plus a
+constant, and a linked pair, of which one is a linear function of the other. Each sequence of these
+has two singles, whose negatives stand in the core.
+
+No such design has n = 4 mod 8 runs. On odd levels, these pairs have an autocorrelation of 0 mod 8
+at shift 2, and the core would have 4 mod 8.
 """
 
 from collections.abc import Callable
@@ -11,14 +15,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from olhdb.constructions.sequence_arrays import KHARAGHANI
 from olhdb.levels import Integers
-from olhdb.search.random_stream import Stream, below, shuffled
-from olhdb.search.wide.cores import draw_alternating, folded_rows, pattern_rows
-from olhdb.search.wide.starting_design import StartingDesign
-from olhdb.search.wide.sum_condition import magnitudes, meet_sum, sum_of_squares, without
-
-_INNER_SIZES = (0, 1, 11, 15, 19, 21, 23, 24, 25, 29)  # each has an OLH of 8 columns
+from olhdb.search.random_stream import Stream, below, shuffled, uniform
+from olhdb.search.wide.array_layouts import Layout
+from olhdb.search.wide.cores import scaled_up, spread_core
+from olhdb.search.wide.starting_design import Sequences, StartingDesign
+from olhdb.search.wide.sum_condition import (
+    deal,
+    is_among,
+    magnitudes,
+    meet_sum,
+    sum_of_squares,
+    without,
+)
 
 
 class _Link(NamedTuple):
@@ -38,75 +47,84 @@ class _Link(NamedTuple):
         return total**2 + (self.factor * total + self.constant * len(self.x)) ** 2
 
 
-def inner_size(n: int, q: int) -> int | None:
-    """The rows on the innermost levels; the core's others come in blocks of 16, one at least.
-
-    None for n = 4 mod 8: amicable pairs of odd levels have P(2) = 0 mod 8, and the core 4 mod 8.
-    """
-    rest = n - 8 * q - 16
-    sizes = (rows for rows in _INNER_SIZES if rows <= rest and (rest - rows) % 16 == 0)
-    return None if q % 2 else next(sizes, None)
-
-
 def draw_eight(
-    stream: Stream, n: int, q: int, inner_rows: Callable[[int], Integers]
+    stream: Stream, layout: Layout, pieces: int, eight_columns: Callable[[int], Integers]
 ) -> StartingDesign | None:
-    """One array over Z_q, q even. `inner_rows(r)` gives an OLH(r, 8)."""
-    inner = inner_size(n, q)
-    if inner is None:
+    """Arrays of even orders. `eight_columns(r)` gives an OLH(r, 8) for the core."""
+    n, q, inner_rows = layout.n, layout.q, layout.inner_rows
+    if inner_rows is None:
         return None
-    pool = magnitudes(n)[inner // 2 :]
-    special: dict[int, Integers] = {}  # the levels of each sequence that is not plainly skew
+    inner = scaled_up(stream, eight_columns(inner_rows), n, min(1, layout.mean_square(1)))
+    step = (2 - n % 2) * (1 + below(stream, max(1, pieces // 3)))  # within an evenly spaced run
+    special = _draw_special(stream, without(magnitudes(n), inner), n, q, step)
+    if special is None:
+        return None
+    links, runs = special
+    levels = _special_levels(links, runs)
+    pool = without(magnitudes(n), np.concatenate([inner.ravel(), *levels.values()]))
+    core_squares = (sum_of_squares(n) - sum(int(x.sum()) ** 2 for x in levels.values())) // q
+    pairs = (layout.core_rows - inner_rows - 16) // 2
+    values = _draw_core(stream, pool, levels, pairs, core_squares - int(np.sum(inner[:, 0] ** 2)))
+    if values is None:
+        return None
+    start = StartingDesign(layout, spread_core(stream, values, inner))
+    start.sequences = [_linked_pair(stream, link) for link in links]
+    _add_skew_pairs(stream, start, without(pool, values), runs, pieces)
+    return start
+
+
+def _draw_special(
+    stream: Stream, pool: Integers, n: int, q: int, step: int
+) -> tuple[list[_Link], list[Integers]] | None:
+    """Linked pairs, and the magnitudes of shifted sequences, that leave the core a whole share.
+
+    The core's sum of squares is 1/q of what the squared sums of the sequences leave of a column's.
+    """
     links, runs = [], []
-    link_count = (0, 1, 1, 1, 2)[below(stream, 5)]
-    for pair in range(below(stream, 3 if link_count else 5)):
-        run = _draw_run(stream, pool, q // 2 + 1)
+    # On odd levels each square is 1 mod 8, which fixes the core's share modulo 8.
+    rest, modulus = (sum_of_squares(n), q) if n % 2 else (sum_of_squares(n) - q * n, 8 * q)
+    link_count = (0, 0, 1, 1, 1, 1, 2)[below(stream, 7)]
+    for _ in range((0, 0, 0, 1, 1, 2)[below(stream, 6)]):
+        run = _draw_run(stream, pool, q // 2 + 1, step)
         if run is None:
             return None
         runs.append(run)
-        special[7 - 2 * pair] = np.concatenate([run[1:], -run[:-1]])
-        pool = without(pool, run)
-    rest = sum_of_squares(n) - sum(x.sum() ** 2 for x in special.values())
+        pool, rest = without(pool, run), rest - int(run[-1] - run[0]) ** 2
     for pair in range(link_count):
-        options = (_multiples if below(stream, 2) else _shifted_links)(stream, pool, q)
+        shifted = below(stream, 2)
+        options = _shifted_links(stream, pool, q, step) if shifted else _multiples(stream, pool, q)
         if pair == link_count - 1:
-            options = [link for link in options if (rest - link.squared_sums) % q == 0]
+            options = [link for link in options if (rest - link.squared_sums) % modulus == 0]
         if not options:
             return None
-        link = options[below(stream, 1 + below(stream, len(options)))]
-        links.append(link)
-        special[2 * pair], special[2 * pair + 1] = link.sequences
-        pool, rest = without(pool, link.sequences), rest - link.squared_sums
-    core_squares, left = divmod(rest, q)
-    blocks = (n - 8 * q - 16 - inner) // 16
-    alternating = None if left else draw_alternating(stream, pool, n, q, blocks, 8)
-    if alternating is None:
-        return None
-    pool = without(pool, alternating)
-    pairs = 8 * blocks - len(alternating)
-    core = _draw_core(stream, pool, special, pairs, core_squares - sum_of_squares(inner))
-    if core is None:
-        return None
+        links.append(options[below(stream, 1 + below(stream, len(options)))])
+        pool, rest = without(pool, links[-1].sequences), rest - links[-1].squared_sums
+    return None if rest % modulus else (links, runs)
 
-    rows = np.vstack([core, inner_rows(inner)])
-    start = StartingDesign("kharaghani", q, rows, folded_rows(KHARAGHANI, alternating), scale=2)
-    for link in links:
-        embedding = np.multiply.outer([2, 2 * link.factor], np.eye(q, q + 1, dtype=np.int64))
-        embedding[1, :, -1] = 2 * link.constant
-        start.add(shuffled(stream, link.x), embedding)
-    _add_skew_pairs(stream, start, without(pool, core), runs)
-    return start
+
+def _special_levels(links: list[_Link], runs: list[Integers]) -> dict[int, Integers]:
+    """The levels of each sequence of the first array that is not plainly skew, by its number.
+
+    The linked pairs come first, and the last pairs end with a shifted sequence each.
+    """
+    levels = dict(enumerate(sequence for link in links for sequence in link.sequences))
+    for pair, run in enumerate(runs):
+        levels[7 - 2 * pair] = np.concatenate([run[1:], -run[:-1]])
+    return levels
 
 
 def _draw_core(
     stream: Stream, pool: Integers, special: dict[int, Integers], pairs: int, squares: int
 ) -> Integers | None:
-    """Sixteen rows that complete the singles, and folded blocks, with this sum of squares."""
-    singles = np.zeros((2, 8), dtype=np.int64)
+    """The values of the core's arrays of order 1, an array a row, with this sum of squares.
+
+    The first two complete the singles. The others hold `pairs` magnitudes with both signs.
+    """
+    completing = np.zeros((2, 8), dtype=np.int64)
     for index, levels in special.items():
-        singles[:, index] = np.setdiff1d(levels, -levels)
-    plain = singles[0] == 0
-    free, odd = divmod(squares - int(np.sum(singles**2)), 2)
+        completing[:, index] = sorted(set((-levels).tolist()) - set(levels.tolist()))
+    plain = completing[0] == 0
+    free, odd = divmod(squares - int(np.sum(completing**2)), 2)
     count = int(plain.sum()) + pairs
     all_odd = (pool % 2).all()  # then each square is 1 mod 8
     if odd or free < np.sum(pool[:count] ** 2) or (all_odd and (free - count) % 8):
@@ -115,26 +133,24 @@ def _draw_core(
     if chosen is None:
         return None
     fillers, paired = np.split(chosen, [plain.sum()])
-    singles[:, plain] = fillers, -fillers
-    return np.vstack([-pattern_rows(KHARAGHANI, singles), folded_rows(KHARAGHANI, paired)])
+    completing[:, plain] = fillers, -fillers
+    return np.vstack([completing, paired.reshape(-1, 8), -paired.reshape(-1, 8)])
 
 
-def _draw_run(stream: Stream, pool: Integers, length: int) -> Integers | None:
-    """Evenly spaced magnitudes: low ones make the join easier, high ones leave room for a core."""
-    if len(pool) < length:
-        return None
-    first = below(stream, len(pool) - length + 1)
-    first = below(stream, first + 1) if below(stream, 2) else first
-    run = pool[first : first + length]
-    return None if np.diff(run, 2).any() else run
+def _draw_run(stream: Stream, pool: Integers, length: int, step: int) -> Integers | None:
+    """Evenly spaced magnitudes from the middle of the pool, where they distort a column least."""
+    runs = pool[:, None] + step * np.arange(length)
+    middle = abs(runs.mean(axis=1) / pool[-1] - 0.5) < 0.1 + 0.4 * uniform(stream)
+    runs = runs[middle & is_among(runs, pool).all(axis=1)]
+    return runs[below(stream, len(runs))] if len(runs) else None
 
 
-def _shifted_links(stream: Stream, pool: Integers, q: int) -> list[_Link]:
+def _shifted_links(stream: Stream, pool: Integers, q: int, step: int) -> list[_Link]:
     """x holds every other magnitude of a run, and x + step those between. One single is free."""
-    run = _draw_run(stream, pool, q)
+    run = _draw_run(stream, pool, q, step)
     if run is None:
         return []
-    step, rest = int(run[1] - run[0]), set(without(pool, run).tolist())
+    rest = set(without(pool, run).tolist())
     x = [*run[2::2].tolist(), *(-run[2::2]).tolist(), int(run[0])]
     lower = sorted(v for v in rest if v + step in rest)
     return [_Link([*x, single], 1, step) for v in lower for single in (v, -v - step)]
@@ -144,37 +160,47 @@ def _multiples(stream: Stream, pool: Integers, q: int) -> list[_Link]:
     """Pairs +v, -v and two singles, such that the pool holds twice, or thrice, each of them too."""
     factor = 2 + below(stream, 2) if (pool % 2 == 0).any() else 3
     free, found = set(pool.tolist()), []
-    for v in pool.tolist():
+    for v in pool[::-1].tolist():
         if {v, factor * v} <= free:
             free -= {v, factor * v}
             found.append(v)
-    if len(found) <= q // 2:
+    count = q // 2 - 1
+    if len(found) < count + 2:
         return []
-    first, spare, *paired = shuffled(stream, found[: q // 2 + 1]).tolist()
-    x = [*paired, *(-v for v in paired), first]
-    return [
-        _Link([*x, sign * v], factor, 0) for v in (spare, *found[q // 2 + 1 :]) for sign in (1, -1)
-    ]
+    first = below(stream, (len(found) - count) // 2 + 1)  # among the larger ones
+    paired, others = found[first : first + count], (found[:first] + found[first + count :])[::-1]
+    single = others.pop(below(stream, 1 + below(stream, len(others))))
+    x = [*paired, *(-v for v in paired), single]
+    return [_Link([*x, sign * v], factor, 0) for v in others for sign in (1, -1)]
+
+
+def _linked_pair(stream: Stream, link: _Link) -> Sequences:
+    q = len(link.x)
+    embedding = np.multiply.outer([2, 2 * link.factor], np.eye(q, q + 1, dtype=np.int64))
+    embedding[1, :, -1] = 2 * link.constant
+    return Sequences(shuffled(stream, link.x), embedding)
 
 
 def _add_skew_pairs(
-    stream: Stream, start: StartingDesign, pool: Integers, runs: list[Integers]
+    stream: Stream, start: StartingDesign, pool: Integers, runs: list[Integers], pieces: int
 ) -> None:
-    """Fill the remaining pairs, a part each; the last pairs end with the shifted sequences.
+    """Fill the remaining pairs of every array from the pool and the runs.
 
     A shifted sequence pairs each magnitude of its run with minus the one before.
     """
-    half = start.q // 2
-    mirror = np.vstack([np.eye(half, dtype=np.int64), -np.eye(half, dtype=np.int64)[::-1]])
-    for later in reversed(range(4 - len(start.parts))):
-        embedding = np.zeros((2, start.q, start.q + 1), dtype=np.int64)
+    layout = start.layout
+    pairs = range(len(start.sequences), 4 * len(layout.orders))
+    orders = [layout.orders[pair // 4] for pair in pairs]
+    shifted = {3 - index: run for index, run in enumerate(runs)}
+    counts = [d // 2 if pair in shifted else d for pair, d in zip(pairs, orders, strict=True)]
+    hands = deal(stream, pool, counts, [layout.mean_square(order) for order in orders], pieces)
+    for pair, order, hand in zip(pairs, orders, hands, strict=True):
+        half = order // 2
+        mirror = np.vstack([np.eye(half, dtype=np.int64), -np.eye(half, dtype=np.int64)[::-1]])
+        embedding = np.zeros((2, order, order + 1), dtype=np.int64)
         embedding[0, :, :half] = embedding[1, :, half:-1] = mirror
-        if later < len(runs):
-            run, (band, pool) = runs[later], np.split(pool, [half])
+        values, teams = 2 * shuffled(stream, hand), None
+        if (run := shifted.get(pair)) is not None:
             embedding[1, :, -1] = run[1] - run[0]
-            values = np.concatenate([2 * band, run[1:] + run[:-1]])
-            teams = np.repeat([0, 1], half)
-        else:
-            band, pool = np.split(pool, [start.q])
-            values, teams = 2 * shuffled(stream, band), None
-        start.add(values, embedding, signed=True, teams=teams)
+            values, teams = np.concatenate([values, run[1:] + run[:-1]]), np.repeat([0, 1], half)
+        start.sequences.append(Sequences(values, embedding, signed=True, teams=teams))

@@ -1,24 +1,24 @@
-"""Starting designs for the Goethals-Seidel array: one array, or pairs of them twisted."""
-
-from itertools import pairwise
+"""Starting designs for the Goethals-Seidel array: single arrays, or twisted pairs of them."""
 
 import numpy as np
 
 from olhdb.constructions.sequence_arrays import GOETHALS_SEIDEL
 from olhdb.levels import Integers
-from olhdb.search.random_stream import Stream, below, shuffled
+from olhdb.search.random_stream import Stream, below, shuffled, uniform
+from olhdb.search.wide.array_layouts import Layout
 from olhdb.search.wide.cores import (
     columns_on_singles,
-    draw_alternating,
-    folded_rows,
-    inner_rows,
+    four_columns,
     make_orthogonal,
     passes_for,
     pattern_rows,
+    scaled_up,
+    spread_core,
 )
-from olhdb.search.wide.starting_design import StartingDesign
+from olhdb.search.wide.starting_design import StartingDesign, one_sequence
 from olhdb.search.wide.sum_condition import (
     choose_signs,
+    deal,
     magnitudes,
     meet_sum,
     sum_of_squares,
@@ -26,121 +26,128 @@ from olhdb.search.wide.sum_condition import (
 )
 
 _LEVEL_DRAWS = {7: 40, 8: 100, 9: 10}  # so few rows are orthogonal on rare levels only
+_CORE_FILL = 0.9  # of the most that the sum condition lets a core hold
 
 
-def draw_single(stream: Stream, n: int, q: int) -> StartingDesign | None:
-    """One array. Each sequence holds pairs +v, -v and singles, whose negatives are in the core."""
-    singles = 2 - q % 2 if below(stream, 4) else 3 * (q % 2)
-    rest = n - 4 * q - 4 * singles
-    if rest < 0 or singles > q:
+def draw_single(stream: Stream, layout: Layout, pieces: int) -> StartingDesign | None:
+    """Single arrays. Each sequence holds pairs +v, -v and a few singles.
+
+    The negative of a single stands in the same sequence of another array, perhaps one of order 1
+    in the core. The singles alone decide the sums, so they are chosen first.
+    """
+    n, q, inner_rows = layout.n, layout.q, layout.inner_rows
+    small_core = len(layout.orders) == 1 and n % 8 > 1 and 7 <= layout.core_rows < 20
+    if inner_rows is None or (small_core and layout.core_rows == inner_rows):
+        return _draw_on_small_core(stream, layout, pieces)
+    inner = scaled_up(stream, four_columns(stream, inner_rows), n, _core_mean_square(layout))
+    orders = np.array([*layout.orders, *[1] * ((layout.core_rows - inner_rows) // 4)])
+    signs = _draw_singles_table(stream, orders)
+    if signs is None:
         return None
-    if rest % 8 > 1 and rest < 8:
-        return _draw_on_small_core(stream, n, q, singles, rest)
-    inner = _inner_size(rest)
-    pool = magnitudes(n)[inner // 2 :]
-    blocks = (rest - inner) // 8
-    alternating = draw_alternating(stream, pool, n, q, blocks, 4)
-    if alternating is None:
-        return None
-    pool = without(pool, alternating)
-    form = _sum_form(q, singles, 4 * blocks - len(alternating))
-    chosen = meet_sum(stream, pool, form, sum_of_squares(n) - q * sum_of_squares(inner))
+    pool = without(magnitudes(n), inner)
+    target = sum_of_squares(n) - q * int(np.sum(inner[:, 0] ** 2))
+    chosen = meet_sum(stream, pool, _sum_form(q // orders, signs), target)
     if chosen is None:
         return None
-    lone, paired = np.split(chosen, [4 * singles])
-    core = [
-        -pattern_rows(GOETHALS_SEIDEL, lone),
-        folded_rows(GOETHALS_SEIDEL, paired),
-        inner_rows(stream, inner),
-    ]
-    start = StartingDesign(
-        "goethals_seidel", q, np.vstack(core), folded_rows(GOETHALS_SEIDEL, alternating)
-    )
-    return _with_bands(stream, start, without(pool, chosen), lone)
+    singles = chosen.reshape(-1, 4)
+    core = spread_core(stream, signs[len(layout.orders) :] @ singles, inner)
+    return _with_pairs(stream, StartingDesign(layout, core), signs, singles, pieces)
 
 
-def _draw_on_small_core(
-    stream: Stream, n: int, q: int, singles: int, rest: int
-) -> StartingDesign | None:
-    """The core's other rows are too few to be orthogonal alone, so singles join their search."""
-    pool = magnitudes(n)
-    searched = 4 * min(singles, (13 - rest) // 4)
+def _core_mean_square(layout: Layout) -> float:
+    return min(1.0, _CORE_FILL * layout.mean_square(1))
+
+
+def _draw_singles_table(stream: Stream, orders: Integers) -> Integers | None:
+    """Which arrays share each single: a column has +1 for one array, and -1 for another.
+
+    The first array shares singles with each shorter one, and with up to three of order 1. The other
+    arrays of order 1 share theirs two by two.
+    """
+    longer = int(np.sum(orders > 1))
+    rest = len(orders) - longer
+    tied = rest % 2 + 2 * (rest >= 2 and below(stream, 4) < (1 if rest % 2 else 3))
+    sharing = [(0, array) for array in range(longer, longer + tied)]
+    sharing += [(array, array + 1) for array in range(longer + tied, len(orders), 2)]
+    for array, order in enumerate(orders[1:longer], 1):
+        sharing += [(0, array)] * int(
+            order % 2 + 2 * (order != 3 and below(stream, 4) < min(3, order - 1))
+        )
+    signs = np.zeros((len(orders), len(sharing)), dtype=np.int64)
+    for single, arrays in enumerate(sharing):
+        signs[arrays, single] = 1, -1
+    return signs if signs[0].sum() <= orders[0] else None
+
+
+def _sum_form(weights: Integers, signs: Integers) -> Integers:
+    """The weighted sum of the squared sums of the sequences, as a quadratic form in the singles."""
+    return np.kron(signs.T * weights @ signs, np.eye(4, dtype=np.int64)).astype(np.int64)
+
+
+def _draw_on_small_core(stream: Stream, layout: Layout, pieces: int) -> StartingDesign | None:
+    """One array, over a core whose rows are searched together with those that complete singles."""
+    n, q, core_rows = layout.n, layout.q, layout.core_rows
+    count = 2 - q % 2  # of singles in each sequence
+    rest = core_rows - 4 * count
+    searched = 4 * min(count, (13 - rest) // 4)
     rows = searched + rest
-    form = _sum_form(q, singles, rest // 2)
-    for _ in range(_LEVEL_DRAWS.get(rows, 2) if rows >= 7 else 0):
-        chosen = meet_sum(stream, pool, form, sum_of_squares(n))
+    if rest < 0 or not 7 <= rows <= 13:
+        return None
+    signs = np.vstack([np.ones(count, dtype=np.int64), -np.eye(count, dtype=np.int64)])
+    form = np.diag(np.full(4 * count + rest // 2, 2 * q))
+    form[: 4 * count, : 4 * count] = _sum_form(np.array([1, *[q] * count]), signs)
+    for _ in range(_LEVEL_DRAWS.get(rows, 2)):
+        chosen = meet_sum(stream, magnitudes(n), form, sum_of_squares(n))
         if chosen is None:
             return None
-        lone, paired = np.split(chosen, [4 * singles])
-        held = pattern_rows(GOETHALS_SEIDEL, lone)
+        singles, paired = np.split(chosen, [4 * count])
+        held = pattern_rows(GOETHALS_SEIDEL, singles)
         columns = columns_on_singles(held[:searched], paired, zero=rest % 2 == 1)
         if make_orthogonal(stream, columns, passes_for(rows)):
-            core = np.vstack([columns.T, -held[searched:]])
-            start = StartingDesign("goethals_seidel", q, core, core[:0])
-            return _with_bands(stream, start, without(pool, chosen), lone)
+            start = StartingDesign(layout, np.vstack([columns.T, -held[searched:]]))
+            return _with_pairs(stream, start, signs, singles.reshape(-1, 4), pieces)
     return None
 
 
-def _inner_size(rows: int) -> int:
-    """The rows left for the innermost levels when folded blocks of eight take the others."""
-    return rows % 8 if rows % 8 <= 1 else rows % 8 + 8
-
-
-def _sum_form(q: int, singles: int, pairs: int) -> Integers:
-    """The sum of (sequence sum)^2, plus q times the core's sum of squares, as a quadratic form."""
-    form = np.diag(np.repeat([q, 2 * q], [4 * singles, pairs]))
-    form[: 4 * singles, : 4 * singles] += np.tile(np.eye(4, dtype=np.int64), (singles, singles))
-    return form
-
-
-def _with_bands(
-    stream: Stream, start: StartingDesign, pool: Integers, singles: Integers
+def _with_pairs(
+    stream: Stream, start: StartingDesign, signs: Integers, singles: Integers, pieces: int
 ) -> StartingDesign:
-    for band, own in zip(np.split(pool, 4), singles.reshape(-1, 4).T, strict=True):
-        start.add(shuffled(stream, np.concatenate([band, -band, own])))
+    """Fill each sequence with its singles, and with pairs +v, -v of the magnitudes still free."""
+    layout = start.layout
+    orders = np.repeat(layout.orders, 4).tolist()
+    own = [
+        sequence[sequence != 0]
+        for row in signs[: len(layout.orders)]
+        for sequence in row * singles.T
+    ]
+    pool = without(without(magnitudes(layout.n), start.core), singles)
+    counts = [(order - len(lone)) // 2 for order, lone in zip(orders, own, strict=True)]
+    hands = deal(stream, pool, counts, [layout.mean_square(order) for order in orders], pieces)
+    for hand, lone in zip(hands, own, strict=True):
+        start.sequences.append(one_sequence(shuffled(stream, [*hand, *-hand, *lone])))
     return start
 
 
-def draw_twisted(
-    stream: Stream, n: int, q: int, twist: int, *, folded: bool
-) -> StartingDesign | None:
-    """As many pairs of arrays as fit. The sequences hold each outer magnitude once, with any sign.
-
-    With `folded` the core must be a fold-over too.
-    """
-    pairs, rest = divmod(n, 8 * q)
-    inner = _inner_size(rest)
-    if pairs == 0 or inner > rest or (folded and inner > 1):
+def draw_twisted(stream: Stream, layout: Layout, pieces: int) -> StartingDesign | None:
+    """Pairs of arrays. The sequences hold each magnitude once, and their signs decide the sums."""
+    n, q, inner_rows = layout.n, layout.q, layout.inner_rows
+    if inner_rows is None:
         return None
-    pool = magnitudes(n)[inner // 2 :]
-    blocks = (rest - inner) // 8
-    alternating = draw_alternating(stream, pool, n, q, blocks, 4)
-    if alternating is None:
-        return None
-    pool = without(pool, alternating)
-    count = 4 * blocks - len(alternating)
-    paired = shuffled(stream, pool[: count + 2])[:count]  # a little choice, against parity
-    core = np.vstack([folded_rows(GOETHALS_SEIDEL, paired), inner_rows(stream, inner)])
-    twice_target = sum_of_squares(n) - q * int(np.sum(core[:, 0] ** 2))
-    bands = np.split(without(pool, paired), 4 * pairs)
-    if twice_target % 2:
-        return None
-    signed = choose_signs(stream, bands, twice_target // 2)
-    if signed is None and n % 2:
-        _trade_at_edges(stream, bands)
-        signed = choose_signs(stream, bands, twice_target // 2)
+    core_share = _core_mean_square(layout) * (1 - 0.2 * uniform(stream))
+    inner = scaled_up(stream, four_columns(stream, inner_rows), n, core_share)
+    orders = np.repeat(layout.orders, 4).tolist()
+    in_core = (layout.core_rows - inner_rows) // 2
+    pool = without(magnitudes(n), inner)
+    (paired, pool) = deal(stream, pool, [in_core, len(pool) - in_core], [core_share, 1], len(pool))
+    values = paired.reshape(4, -1).T  # each array takes small and large magnitudes alike
+    values = np.vstack([values, -values])
+    if layout.kind == "folded":
+        core = np.vstack([pattern_rows(GOETHALS_SEIDEL, values), inner])
+    else:
+        core = spread_core(stream, values, inner)
+    target, odd = divmod(sum_of_squares(n) - q * int(np.sum(core[:, 0] ** 2)), 2)
+    hands = deal(stream, pool, orders, [layout.mean_square(order) for order in orders], pieces)
+    signed = None if odd else choose_signs(stream, hands, [q // d for d in orders], target)
     if signed is None:
         return None
-    start = StartingDesign(
-        "goethals_seidel", q, core, folded_rows(GOETHALS_SEIDEL, alternating), twist
-    )
-    for band in signed:
-        start.add(shuffled(stream, band))
-    return start
-
-
-def _trade_at_edges(stream: Stream, bands: list[Integers]) -> None:
-    """Let some neighbouring bands swap a level: no choice of signs changes a sum's parity."""
-    for lower, upper in pairwise(bands):
-        if below(stream, 2):
-            lower[-1], upper[0] = upper[0], lower[-1]
+    return StartingDesign(layout, core, [one_sequence(shuffled(stream, x)) for x in signed])
