@@ -98,6 +98,24 @@ def test_a_tilde_in_the_folder_is_the_home_folder(tmp_path):
     assert (9, 2) in pending_shapes(home / "mine")
 
 
+def test_searches_compile_where_no_cache_can_be_written(tmp_path):
+    """Files stand where numba wants its folders, which stops even the superuser."""
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    (tmp_path / "installed.py").write_text(
+        "from olhdb.search.jit import kernel, step\n"
+        "@step\ndef double(x): return 2 * x\n"
+        "@kernel\ndef quadruple(x): return double(double(x))\n"
+        "print(quadruple(3))\n"
+    )
+    environment = {name: value for name, value in os.environ.items() if "CACHE" not in name}
+    environment |= dict.fromkeys(("HOME", "USERPROFILE", "LOCALAPPDATA"), str(tmp_path / "home"))
+    done = subprocess.run(
+        [sys.executable, tmp_path / "installed.py"], env=environment, capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr) == ("12\n", "")
+
+
 def test_a_find_that_is_no_wider_is_saved_only_if_better_spread(tmp_path):
     poor = Task("widest", "level_search", 24, 18, 0, 10**7).run()
     known = KnownResults(tmp_path, [24], fresh=True)
