@@ -8,7 +8,12 @@ from hypothesis import strategies as st
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.checker import confirm
 from olhdb.search.random_stream import new_stream
-from olhdb.search.small.small_sequences import complementary_orders, level_search, two_circulants
+from olhdb.search.small.small_sequences import (
+    complementary_orders,
+    level_search,
+    two_circulant_designs,
+    two_circulants,
+)
 
 
 def autocorrelation(x):
@@ -26,6 +31,15 @@ def test_level_search_reaches_its_widths(n, m):
     confirm(find.levels, orthogonal=True)
 
 
+@pytest.mark.parametrize(("n", "q", "arrays"), [(19, 4, 2), (23, 5, 2), (25, 6, 2), (19, 7, 1)])
+def test_every_stack_of_arrays_drawn_is_orthogonal(n, q, arrays):
+    designs = list(two_circulant_designs(new_stream(0), n, q, arrays, 5 * 10**6))
+    assert designs
+    for columns in designs:
+        assert columns.shape == (2 * q, n)
+        confirm((columns.T + n + 1) // 2, orthogonal=True)
+
+
 def test_a_campaign_task_reproduces_a_find_from_its_record():
     find = level_search(19, 14, seed=3, effort=10**7)
     again = Task(find.family, find.method, 19, 14, **find.parameters).run()
@@ -38,7 +52,7 @@ def test_a_campaign_task_reproduces_a_find_from_its_record():
 def test_the_array_has_the_inner_products_that_the_search_assumes(seed, q):
     random = np.random.default_rng(seed)
     (a, b), (f, g) = random.integers(-9, 9, (2, q)), random.integers(-9, 9, (2, 3))
-    columns = two_circulants(a, b, f, g)
+    columns = two_circulants(a[None], b[None], f, g)
     gram = columns @ columns.T
     sums = np.add(autocorrelation(a), autocorrelation(b))
     assert (gram[:q, q:] == f @ g).all()
@@ -53,7 +67,7 @@ def test_orders_are_found_just_when_brute_force_finds_some():
         left, right = ({autocorrelation(np.array(x)) for x in permutations(y)} for y in (a, b))
         constant = (a @ a + b @ b - a.sum() ** 2 - b.sum() ** 2) // 4
         exists = any(tuple(-constant - p for p in sums) in right for sums in left)
-        orders = complementary_orders(new_stream(0), a, b, int(constant))
+        orders = complementary_orders(new_stream(0), a, b, np.full(5, constant))
         assert (orders is not None) == exists
         outcomes.add(exists)
     assert outcomes == {True, False}

@@ -2,15 +2,20 @@
 
 from collections.abc import Collection, Iterator
 from itertools import pairwise
+from math import inf
 
 from olhdb.build.campaign.tasks import Task
 from olhdb.levels import admits_orthogonal
+from olhdb.search.spread.cyclic import sequence_lengths
+from olhdb.search.spread.sliced import slice_count
 from olhdb.search.spread.stack_layout import stacks
 
 NOLH_WIDTHS = {17: 7, 33: 11, 65: 16, 129: 22, 257: 29}  # the sizes of the NOLH spreadsheet
 _SPREAD_WIDTH = 64
 _MOST_SATURATED = 257  # runs
-_STACKED_WIDTHS = (8, 10, 12, 16, 20, 24, 28, 32, 36)
+_STACKED_WIDTHS = (16, 20, 24, 28, 32, 36)
+_LEAST_RUNS_FOR_FREE = {8: 35, 9: 40, 10: 60}  # by width, for the hard ones
+_FEW_RUNS = 40
 
 
 def spread_tasks(
@@ -55,20 +60,36 @@ def _spread_effort(n: int, m: int) -> int:
 
 def _orthogonal_widths(n: int) -> list[int]:
     """The usual widths of the orthogonal, well-spread designs."""
-    widths = {*range(2, 13 if n < 32 else 8), *_STACKED_WIDTHS, NOLH_WIDTHS.get(n, 2)}
+    widths = {*range(2, 13), *_STACKED_WIDTHS, NOLH_WIDTHS.get(n, 2)}
+    if n < _FEW_RUNS:
+        widths |= {14, 18}
     return sorted(m for m in widths if m < n)
 
 
 def _structures(n: int, m: int) -> Iterator[tuple[str, int]]:
     """The structures worth trying for an orthogonal, well-spread design, with their efforts."""
-    free = m <= (6 if n < 32 else 7 if n < 40 else 8)
-    if free:
+    easy = m <= (6 if n < 32 else 7 if n < 40 else 8)
+    if easy:
         yield "free", 2_500_000
-    elif m <= 10 and n >= 88:
+    elif n >= _LEAST_RUNS_FOR_FREE.get(m, inf):
         yield "free", 8_000_000  # joins of seconds each, for a far better spread than a stack's
-    if n < 16 and m <= 6:
-        yield "sampled", 2_000_000
-    if (n < 48 and m > 5) or not free or m == NOLH_WIDTHS.get(n):
+    if 9 <= m <= 12 and slice_count(n):
+        yield "sliced", 8_000_000
+    if (n < 48 and m > 5) or not easy or m == NOLH_WIDTHS.get(n):
         for structure in ("folded", "stacked"):
             if stacks(n, m, folded=structure == "folded"):
                 yield structure, 2_500_000
+    if n < _FEW_RUNS:
+        yield from _drawn_structures(n, m)
+
+
+def _drawn_structures(n: int, m: int) -> Iterator[tuple[str, int]]:
+    """For few runs: the structures of which many designs are drawn, to keep the best."""
+    if n < 16 and m <= 6:
+        yield "sampled", 2_000_000
+    if 15 <= n < 20 and m in (7, 8):
+        yield "cliques", 200_000_000
+    if 5 <= m <= 10 and sequence_lengths(n, m):
+        yield "cyclic", 20_000_000
+    if 6 <= m <= 18 and m % 2 == 0:
+        yield "two_circulants", 100_000_000

@@ -8,8 +8,10 @@ With A and B the circulant matrices of the sequences a and b, and ' for the tran
 
 Circulants commute, so the two halves are orthogonal if f and g are. Within a half, columns s
 apart have the inner product P_a(s) + P_b(s) + f.f, where P is the periodic autocorrelation.
+Several such arrays may be stacked over one core, and their autocorrelations then add.
 """
 
+from collections.abc import Iterator
 from math import factorial
 
 import numpy as np
@@ -41,43 +43,65 @@ def level_search(n: int, m: int, *, seed: int, effort: int) -> Find | None:
     if ruled_out(n, 2 * q) or n - 2 * q < 2:
         return None
     stream = new_stream("level_search", n, q, seed)
-    x, g = doubled_levels(n), np.empty(n - 2 * q, np.int64)
-    b, a, f = np.split(x, [q, 2 * q])
-    left = effort
-    while left > 0:
+    columns = next(two_circulant_designs(stream, n, q, 1, effort), None)
+    return None if columns is None else widest_find(columns[:m], "level_search", seed, effort)
+
+
+def two_circulant_designs(
+    stream: Stream, n: int, q: int, arrays: int, effort: int
+) -> Iterator[Integers]:
+    """The random orthogonal designs of 2q columns that about `effort` moves find, transposed.
+
+    Each stacks so many `arrays` over one core. Only the first array's sequences are ordered by
+    search, and they make up for the others' autocorrelations too.
+    """
+    x, g = doubled_levels(n), np.empty(n - 2 * q * arrays, np.int64)
+    b, a = x[: 2 * q * arrays].reshape(2, arrays, q)  # views, like f
+    f = x[2 * q * arrays :]
+    while effort > 0:
         found, draws = _choose_levels(stream, x, g, q)
-        left -= draws * _EXCHANGES
+        effort -= draws * _EXCHANGES
         if not found:
             continue
-        if orders := complementary_orders(stream, a, b, int(f @ f)):
-            return widest_find(two_circulants(*orders, f, g)[:m], "level_search", seed, effort)
-        left -= _LEAST_COST + 2 * _list_size(q)
-    return None
+        rest = two_circulants(a[1:], b[1:], f, g)
+        if orders := complementary_orders(stream, a[0], b[0], rest[:q] @ rest[0]):
+            a[0], b[0] = orders
+            yield two_circulants(a, b, f, g)
+        effort -= cost_of_ordering(q)
 
 
 def two_circulants(a: Integers, b: Integers, f: Integers, g: Integers) -> Integers:
-    """The array of this module's docstring, transposed."""
-    q = len(a)
+    """The design of this module's docstring, transposed, with an array for each row of a and b."""
+    q = a.shape[1]
     shifts = (np.arange(q) - np.arange(q)[:, None]) % q
-    A, B = a[shifts], b[shifts]
-    return np.block([[A, B, np.tile(f, (q, 1))], [-B.T, A.T, np.tile(g, (q, 1))]])
+    pairs = zip(a[:, shifts], b[:, shifts], strict=True)
+    arrays = [np.block([[A, B], [-B.T, A.T]]) for A, B in pairs]
+    return np.hstack([*arrays, np.repeat([f, g], q, axis=0)])
 
 
 @kernel
 def _choose_levels(stream: Stream, x: Integers, g: Integers, q: int) -> tuple[bool, int]:
-    """Share the levels as x = (b, a, f) and fill g. Return whether that worked, and the draws.
+    """Share out the levels and fill g. Return whether that worked, and the number of draws.
 
-    Summing the conditions over s gives sum(a)^2 + sum(b)^2 + q f.f = x.x whatever the order
-    within a and b, so only levels that meet it are worth ordering.
+    x holds every array's b, then every array's a, and then f. Summing the conditions over s shows
+    that the squared sums of the sequences and q f.f must add up to x.x, whatever the order within
+    a sequence. So only levels that meet this are worth ordering.
     """
-    b, a, f = x[:q], x[q : 2 * q], x[2 * q :]
+    half = (len(x) - len(g)) // 2
+    a, f = x[half : half + q], x[2 * half :]
     square = (x * x).sum()
     for draws in range(1, _DRAWS + 1):
-        unpaired = _draw_b(stream, x, q)
+        unpaired = _draw_b(stream, x, half)
         if unpaired > len(f):
             continue
         free = len(f) - unpaired
-        sum_a, rest = a.sum(), square - b.sum() ** 2 - q * (f * f).sum()
+        if half > q:  # there are several arrays to deal the levels among
+            shuffle(stream, x[:half])
+            shuffle(stream, x[half : 2 * half + free])
+        sum_a, rest = a.sum(), square - q * (f * f).sum()
+        for start in range(0, 2 * half, q):
+            if start != half:
+                rest -= x[start : start + q].sum() ** 2
         for _ in range(_EXCHANGES if free else 0):
             if sum_a**2 == rest:
                 break
@@ -133,33 +157,38 @@ def _bring(x: Integers, place: int, level: int) -> None:
             return
 
 
+def cost_of_ordering(q: int) -> int:
+    """The effort that `complementary_orders` spends on two sequences of length q."""
+    return _LEAST_COST + 2 * _list_size(q)
+
+
 def _list_size(q: int) -> int:
     """The orders tried for each sequence of length q."""
     return min(3 * factorial(q - 1), _MOST_LISTED)
 
 
 def complementary_orders(
-    stream: Stream, a: Integers, b: Integers, constant: int
+    stream: Stream, a: Integers, b: Integers, others: Integers
 ) -> tuple[Integers, Integers] | None:
-    """Orders of a and b with P_a(s) + P_b(s) + constant = 0 at every shift s, if any are met."""
+    """Orders of a and b with P_a(s) + P_b(s) + others[s] = 0 at each shift s > 0, if found."""
     a, b, q = np.sort(a), np.sort(b), len(a)
-    a_keys, a_orders = _list_orders(stream, a, 1, constant)
-    b_keys, b_orders = _list_orders(stream, b, -1, 0)
+    a_keys, a_orders = _list_orders(stream, a, 1, others)
+    b_keys, b_orders = _list_orders(stream, b, -1, np.zeros(q, np.int64))
     ordered = np.sort(a_keys)
     wanted = np.sort(b_keys)
     nearest = ordered[np.searchsorted(ordered[:-1], wanted)]
     for key in np.unique(wanted[nearest == wanted]):
         x = _unpack(a, a_orders[np.argmax(a_keys == key)])
         y = _unpack(b, b_orders[np.argmax(b_keys == key)])
-        if not any(x @ np.roll(x, s) + y @ np.roll(y, s) + constant for s in range(1, q)):
+        if not any(x @ np.roll(x, s) + y @ np.roll(y, s) + others[s] for s in range(1, q)):
             return x, y
     return None
 
 
 def _list_orders(
-    stream: Stream, levels: Integers, sign: int, offset: int
+    stream: Stream, levels: Integers, sign: int, offsets: Integers
 ) -> tuple[NDArray[np.uint64], Integers]:
-    """Hashes of sign * P + offset for many orders, and those orders, four bits a rank.
+    """Hashes of sign * P + offsets for many orders, and those orders, four bits a rank.
 
     Where there are too many orders to list, those with a flat P are favoured: the two lists then
     crowd into one small region, and meet far more often.
@@ -168,7 +197,7 @@ def _list_orders(
     variance = q * float(levels.var()) ** 2  # of P(s) in a random order
     temperature = variance * (0.15 if factorial(q - 1) > _MOST_LISTED else 10.0)
     ranks = shuffled(stream, np.arange(q))
-    return _walk(stream, levels, ranks, sign, offset, temperature, _list_size(q))
+    return _walk(stream, levels, ranks, sign, offsets, temperature, _list_size(q))
 
 
 def _unpack(levels: Integers, order: int) -> Integers:
@@ -182,7 +211,7 @@ def _walk(
     levels: Integers,
     ranks: Integers,
     sign: int,
-    offset: int,
+    offsets: Integers,
     temperature: float,
     size: int,
 ) -> tuple[NDArray[np.uint64], Integers]:
@@ -200,7 +229,7 @@ def _walk(
             product = 0
             for i in range(np.uint64(q)):
                 product += twice[i] * twice[i + np.uint64(s)]
-            key = (key + np.uint64(sign * product + offset)) * _MIX
+            key = (key + np.uint64(sign * product + offsets[s])) * _MIX
             proposed += product * product
         for rank in range(q):
             order |= rank << 4 * places[rank]

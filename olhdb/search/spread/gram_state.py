@@ -27,12 +27,17 @@ def new_state(levels: Integers) -> GramState:
 
 
 @step
-def draw_swap(state: GramState, stream: Stream, reach: int, first: int) -> tuple[int, int, int]:
-    """Draw a move: a column from `first` on, and two runs at most `reach` < n levels apart."""
+def draw_swap(
+    state: GramState, stream: Stream, reach: int, first: int, stride: int
+) -> tuple[int, int, int]:
+    """Draw a move: a column from `first` on, and two runs whose levels in it are near.
+
+    They differ by 1 to `reach` times `stride`, which must be less than n.
+    """
     m, n = state.run_at.shape
     draw = np.int64(bits(stream) >> np.uint64(1))  # three fields of 21 bits
     k = first + (((draw & 0x1FFFFF) * (m - first)) >> 21)
-    gap = 1 + ((((draw >> 21) & 0x1FFFFF) * reach) >> 21)
+    gap = stride * (1 + ((((draw >> 21) & 0x1FFFFF) * reach) >> 21))
     low = ((draw >> 42) * (n - gap)) >> 21
     return k, state.run_at[k, low], state.run_at[k, low + gap]
 

@@ -30,10 +30,11 @@ def _anneal_stage(
     gram_weight: float,
     reach: int,
     first: int,
+    stride: int,
 ) -> None:
-    """Try `moves` swaps at one temperature, each of two levels at most `reach` apart."""
+    """Try `moves` swaps at one temperature, each of two levels at most `reach` strides apart."""
     for _ in range(moves):
-        k, a, b = gram_state.draw_swap(gram, stream, reach, first)
+        k, a, b = gram_state.draw_swap(gram, stream, reach, first, stride)
         change = gram_weight * gram_state.swap_change(gram, k, a, b)
         if change > 30 * temperature:  # the spread is most unlikely to repay this
             continue
@@ -46,24 +47,33 @@ def _anneal_stage(
 
 
 def anneal(
-    stream: Stream, levels: Integers, moves: int, *, first: int = 0, start: float = 0
+    stream: Stream,
+    levels: Integers,
+    moves: int,
+    *,
+    first: int = 0,
+    start: float = 0,
+    stride: int = 1,
 ) -> Integers:
     """Minimise the spread objective plus a rising multiple of the sum of rho^2.
 
     The columns before `first` stay as they are, and the schedule begins at the fraction `start`.
+    Two levels are swapped only if they differ by a multiple of `stride`.
     """
     n, m = levels.shape
     spread, gram = spread_state.new_state(levels), gram_state.new_state(levels)
     # A short run has no time to recover from a hot start.
     hot = float(np.clip(0.25 * (moves / (300 * n * (m - first))) ** 0.3, 0.15, 0.8)) / (n * m)
     mild = 1 / m / (n * (n * n - 1) / 12) ** 2  # weighs the sum of rho^2 by 1/m
-    strict = _FROZEN * hot * _COOLING / (n * n * m / 6)
+    strict = _FROZEN * hot * _COOLING / (stride**2 * n * n * m / 6)
     for done in np.linspace(start, 1, STAGES):
         temperature = hot * _COOLING**done
         log_weights = np.log([mild, 3 * mild, max(strict, 3 * mild)])
         gram_weight = float(np.exp(np.interp(done, [0, _LATE, 1], log_weights)))
-        reach = min(n - 1, max(2, int((0.3 * n + 3) * (1 - done) ** 2)))
-        _anneal_stage(spread, gram, stream, moves // STAGES, temperature, gram_weight, reach, first)
+        reach = min((n - 1) // stride, max(2, int((0.3 * n + 3) * (1 - done) ** 2) // stride))
+        _anneal_stage(
+            spread, gram, stream, moves // STAGES, temperature, gram_weight, reach, first, stride
+        )
     return gram.levels.astype(np.int64)
 
 

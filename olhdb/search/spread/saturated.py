@@ -19,7 +19,7 @@ def _anneal_stage(
     gram: GramState, stream: Stream, moves: int, temperature: float, reach: int
 ) -> None:
     for _ in range(moves):
-        k, a, b = gram_state.draw_swap(gram, stream, reach, 0)
+        k, a, b = gram_state.draw_swap(gram, stream, reach, 0, 1)
         if accepts(stream, gram_state.swap_change(gram, k, a, b), temperature):
             gram_state.swap(gram, k, a, b)
 
