@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections.abc import Collection
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,7 +16,6 @@ from olhdb.design import Design
 from olhdb.errors import FactorError
 
 if TYPE_CHECKING:
-    from olhdb.experiment.factor import Factor
     from olhdb.experiment.scaled_design import RunSheet
     from olhdb.fitting.repeating import Record
 
@@ -88,7 +88,7 @@ def _from_factor_file(options: DesignOptions, path: Path) -> "tuple[Design, RunS
         raise FactorError(
             f"{path} has {width} factors that vary, not {options.factors}; leave FACTORS out"
         )
-    correlation = _targets(options.correlate or [], factors)
+    correlation = parse_targets(options.correlate or [], factors)
     design = _look_up(options, width)
 
     record = Record(design.id, options.midpoints, options.fit, options.second_order, correlation)
@@ -111,14 +111,14 @@ def _from_factor_file(options: DesignOptions, path: Path) -> "tuple[Design, RunS
     return design, sheet
 
 
-def _targets(texts: list[str], factors: "dict[str, Factor]") -> dict[tuple[str, str], float]:
+def parse_targets(texts: list[str], factors: Collection[str]) -> dict[tuple[str, str], float]:
     """The pairs and their targets, from texts like `rain,flow=0.6`. A name may hold a comma."""
     targets: dict[tuple[str, str], float] = {}
     for text in texts:
         names, _, number = text.rpartition("=")
         commas = [k for k, letter in enumerate(names) if letter == ","]
         pairs = [(names[:k].strip(), names[k + 1 :].strip()) for k in commas]
-        known = [pair for pair in pairs if set(pair) <= factors.keys()]
+        known = [pair for pair in pairs if set(pair) <= set(factors)]
         try:
             (pair,), target = known or pairs[:1], float(number)
         except ValueError:

@@ -24,18 +24,25 @@ def values_by_level(factor: Factor, n: int, *, midpoints: bool = False) -> NDArr
         listed = np.array(factor.values, dtype=object if is_text else None)
         return listed[places_by_level(factor, n)]
 
+    if factor.distribution is None and not factor.log and not factor.constant:
+        start, step, _, most = _steps(factor)
+        if (factor.step is not None or factor.type == "int") and most < n:  # each equally often
+            return _after_steps(start, step, equal_bins(n, int(most) + 1).tolist())
+    return values_at(factor, *_positions(n, midpoints or factor.distribution is not None))
+
+
+def values_at(factor: Factor, steps: Integers, whole: int) -> NDArray[Any]:
+    """The values at the shares `steps / whole` of a factor's range or its distribution."""
     low, high = bounds(factor)
     if factor.constant:
-        return _evenly_spaced(low, high, n, midpoints, _decimals(factor))
+        return _evenly_spaced(low, high, steps, whole, _decimals(factor))
     if factor.distribution is not None:
-        return rounded_for(factor, _quantiles(factor, n))
+        return rounded_for(factor, _quantiles(factor, steps / whole))
     if factor.log:
-        return rounded_for(factor, _log_spaced(low, high, n, midpoints))
+        return rounded_for(factor, _log_spaced(low, high, steps, whole))
     if factor.step is not None:
-        return _evenly_stepped(factor, n, midpoints)
-    if factor.type == "int" and high - low < n:
-        return int(low) + equal_bins(n, int(high - low) + 1)
-    return _evenly_spaced(low, high, n, midpoints, _decimals(factor))
+        return _evenly_stepped(factor, steps, whole)
+    return _evenly_spaced(low, high, steps, whole, _decimals(factor))
 
 
 def places_by_level(factor: Factor, n: int) -> Integers:
@@ -78,12 +85,9 @@ def _steps(factor: Factor) -> tuple[Fraction, Fraction, float, float]:
     return start, step, least, most
 
 
-def _evenly_stepped(factor: Factor, n: int, midpoints: bool) -> NDArray[Any]:
-    """Each step equally often; with more steps than levels, an evenly spaced choice of them."""
+def _evenly_stepped(factor: Factor, positions: Integers, whole: int) -> NDArray[Any]:
+    """The factor's steps that lie nearest to the shares `positions / whole` of its range."""
     start, step, _, most = _steps(factor)
-    if most < n:
-        return _after_steps(start, step, equal_bins(n, int(most) + 1).tolist())
-    positions, whole = _positions(n, midpoints)
     counts = [(2 * k * int(most) + whole) // (2 * whole) for k in positions.tolist()]
     return _after_steps(start, step, counts)
 
@@ -104,9 +108,9 @@ def _positions(n: int, midpoints: bool) -> tuple[Integers, int]:
 
 
 def _evenly_spaced(
-    low: float, high: float, n: int, midpoints: bool, decimals: int | None
+    low: float, high: float, steps: Integers, whole: int, decimals: int | None
 ) -> NDArray[Any]:
-    """n evenly spaced values, rounded if `decimals` is given.
+    """The values at the shares `steps / whole` of a range, rounded if `decimals` is given.
 
     The bounds are taken as the decimals that were typed, and the arithmetic is exact. So the ends
     come back unchanged, and a value that lies halfway is rounded as a half.
@@ -114,7 +118,6 @@ def _evenly_spaced(
     start, end = as_typed(low), as_typed(high)
     common = math.lcm(start.denominator, end.denominator)
     first, last = int(start * common), int(end * common)
-    steps, whole = _positions(n, midpoints)
     fits = decimals is None and max(abs(first), abs(last), common) * whole < EXACT_IN_FLOAT
     weights = steps if fits else steps.astype(object)
     numerators = first * (whole - weights) + last * weights
@@ -123,21 +126,19 @@ def _evenly_spaced(
     return _rounded(numerators, common * whole, decimals)
 
 
-def _log_spaced(low: float, high: float, n: int, midpoints: bool) -> Floats:
-    """n values whose logarithms are evenly spaced."""
-    steps, whole = _positions(n, midpoints)
+def _log_spaced(low: float, high: float, steps: Integers, whole: int) -> Floats:
+    """The values at the shares `steps / whole` of a range, on a log scale."""
     exponents = (math.log10(low) * (whole - steps) + math.log10(high) * steps) / whole
     with np.errstate(over="ignore"):
         tidy = distributions.to_digits(10**exponents, LOG_DIGITS)
     values = np.clip(tidy, low, high)
-    if not midpoints:
-        values[0], values[-1] = low, high
+    values[steps == 0], values[steps == whole] = low, high
     return values
 
 
-def _quantiles(factor: Factor, n: int) -> Floats:
-    """The quantiles of the factor's distribution at the midpoints of n equal cells."""
-    kind, probabilities = factor.distribution, (np.arange(n) + 0.5) / n
+def _quantiles(factor: Factor, probabilities: Floats) -> Floats:
+    """The quantiles of the factor's distribution."""
+    kind = factor.distribution
     with np.errstate(all="ignore"):
         if isinstance(kind, str):
             values = distributions.quantiles(
@@ -145,7 +146,7 @@ def _quantiles(factor: Factor, n: int) -> Floats:
             )
         else:
             values = distributions.quantiles_of_object(kind, probabilities)
-    if values.shape != (n,) or not np.isfinite(values).all():
+    if values.shape != probabilities.shape or not np.isfinite(values).all():
         raise FactorError("its distribution does not give a finite number at every level")
     return np.clip(values, *bounds(factor)) + 0.0
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from olhdb.errors import ArgumentError
 from olhdb.levels import Levels, to_centred, to_midpoints
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def design_facts(design: DesignLike) -> dict[str, Any]:
 def coded_table(design: DesignLike, coding: str = "levels") -> Table:
     """The design without factors: the columns x1, x2, ... in one of `CODINGS`."""
     if coding not in CODINGS:
-        raise ValueError(f"coding must be 'levels', 'centered' or 'unit', not {coding!r}")
+        raise ArgumentError(f"coding must be 'levels', 'centered' or 'unit', not {coding!r}")
     matrix: NDArray[Any] = design.levels
     if coding == "unit":
         matrix = to_midpoints(matrix)

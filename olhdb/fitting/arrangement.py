@@ -4,17 +4,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.fitting.contrasts import MINOR, PRINCIPAL, Contrasts
-from olhdb.fitting.fixed_point import UNIT
+from olhdb.fitting.fixed_point import UNIT, scores
+from olhdb.fitting.targets import has_targets
 from olhdb.levels import Floats, Integers
 
 Mask = NDArray[np.bool_]
+TARGET_TOLERANCE = 0.001
+
+
+def bound(n: int) -> float:
+    """The rho_max within which a fit without targets aims to stay."""
+    return 2.1 / n + 0.005
 
 
 class Arrangement:
     """Which level each factor has in each run.
 
-    `levels[f, run]` counts from 0, and `scores[k, run]` is contrast k in that run. Factors with
-    the same `leader` have a target of 1 or -1, and are always moved together.
+    `levels[f, run]` counts from 0, and `scores[k, run]` is contrast k in that run. `start`
+    holds the first levels, as scores. Factors with the same `leader` have a target of 1 or -1,
+    and are always moved together.
 
     The fit lowers a weighted sum of squared errors of correlation. Between the main contrasts,
     which `main` lists, the matrices `weights`, `targets` and `tolerances` have an entry for each
@@ -23,16 +31,14 @@ class Arrangement:
     """
 
     def __init__(
-        self,
-        contrasts: Contrasts,
-        levels: Integers,
-        targets: Floats,
-        leader: Integers,
-        tolerance: float,
+        self, contrasts: Contrasts, levels: Integers, targets: Floats, leader: Integers
     ) -> None:
-        self.contrasts, self.leader = contrasts, leader
-        self.factor_targets, self.tolerance = targets, tolerance
+        self.contrasts, self.leader, self.factor_targets = contrasts, leader, targets
+        self.correlated = has_targets(targets)
+        usual = bound(levels.shape[1]) - 1e-4  # a little less, since scores are rounded
+        self.tolerance = TARGET_TOLERANCE if self.correlated else usual
         self.levels = levels.copy()
+        self.start = scores(np.arange(levels.shape[1], dtype=np.float64))[levels]
         self.scores = np.take_along_axis(contrasts.scores, levels[contrasts.factor], axis=1)
 
         apart = leader[:, None] != leader
@@ -48,8 +54,10 @@ class Arrangement:
         # A swap moves a correlation by at least the product of the two least gaps between scores.
         # So half of that product may be as near as the correlation can come to its target.
         gaps = np.array([_least_gap(each) for each in contrasts.scores[self.main]]) / UNIT
-        nearest = np.outer(gaps, gaps) * 0.505
-        self.tolerances = np.where(self.weights > 0, np.maximum(tolerance, nearest), np.inf)
+        tolerances = np.where(np.outer(principal, principal), self.tolerance, usual)
+        tolerances = np.maximum(tolerances, np.outer(gaps, gaps) * 0.505)
+        self.tolerances = np.where(self.weights > 0, tolerances, np.inf)
+        self.coarseness = gaps[principal]  # for each factor
 
     def members(self, f: int) -> Integers:
         """The factors that move with factor f, itself included."""

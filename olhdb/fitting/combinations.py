@@ -10,16 +10,17 @@ from olhdb.fitting.fixed_point import UNIT
 from olhdb.generation.hash_stream import HashStream
 from olhdb.levels import Floats, Integers
 
-EVEN_WEIGHT = 4  # of each interaction, on the scale of the products of contrasts' weights
+EVEN_WEIGHT = 512  # of each interaction, on the scale of the products of contrasts' weights
 REPEAT_COST = 2.0**24 * UNIT**4  # more than any swap can gain in correlation
 
 
-def repeated_runs(arrangement: Arrangement) -> int:
-    """How many runs repeat another."""
-    if not arrangement.contrasts.coarse.all():
+def needless_repeats(arrangement: Arrangement) -> int:
+    """How many runs repeat another although an unused combination remains."""
+    contrasts = arrangement.contrasts
+    if not contrasts.coarse.all():
         return 0
-    keys = _keys(arrangement, arrangement.contrasts.coarse)
-    return len(keys) - len(np.unique(keys))
+    keys = _keys(arrangement, contrasts.coarse)
+    return min(len(keys), math.prod(contrasts.counts.tolist())) - len(np.unique(keys))
 
 
 class Combinations:

@@ -25,7 +25,7 @@ PRINCIPAL, MAIN, MINOR = range(3)
 
 # The squared correlation between two contrasts counts by the product of their weights.
 VALUE_WEIGHT = 16.0
-LABEL_WEIGHT = 4.0
+LABEL_WEIGHT = 24.0
 CURVE_WEIGHTS = (1.0, 0.5)  # quadratic and cubic
 MOST_LABELS = 32  # with more, each label is too rare for an even cross-table
 SAME = 0.99999  # two contrasts that are correlated by more than this count as one
@@ -61,7 +61,7 @@ class Contrasts:
                 continue
             labels = _are_labels(margins.values[name])
             main = _main_scores(factor, values, coarse[f], by_rank)
-            weight = LABEL_WEIGHT / 2 if labels else VALUE_WEIGHT
+            weight = VALUE_WEIGHT / 2 if labels else VALUE_WEIGHT
             rows += [(each, f, MAIN if k else PRINCIPAL, weight) for k, each in enumerate(main)]
             if 3 * m <= n or m <= MOST_LABELS:  # else the main contrasts take all the freedom
                 minor = _label_scores(classes[f]) if labels else _curve_scores(values, count)

@@ -20,9 +20,10 @@ from olhdb.experiment.scaled_design import (
     is_discrete,
     make_sheet,
 )
+from olhdb.fitting.arrangement import bound
 from olhdb.fitting.contrasts import coarse_factors
-from olhdb.fitting.fit import FIT_VERSION, bound, fit_levels
-from olhdb.fitting.targets import Correlation, target_matrix
+from olhdb.fitting.fit import FIT_VERSION, fit_levels
+from olhdb.fitting.targets import Correlation, has_targets, target_matrix
 from olhdb.levels import Floats, Levels
 from olhdb.progress import when_slow
 from olhdb.reading.factor_file import read_factors
@@ -76,7 +77,7 @@ def fit_design(
     levels = columns_for(design, factors)
     margins = _margins(factors, design.n, midpoints)
     targets = target_matrix(correlation, margins)
-    correlated = np.count_nonzero(targets) > len(targets)
+    correlated = has_targets(targets)
     if correlated and second_order:
         raise FactorError("a second-order design has no correlations; leave out one of the two")
     if not correlated and not coarse_factors(margins).any():

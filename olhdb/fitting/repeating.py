@@ -59,8 +59,13 @@ def read_record(path: FilePath) -> tuple[Record, dict[str, Factor]]:
     record = _record(facts, source)
     if "factors" not in facts:  # a workbook of format 1 has them only as a sheet
         return record, read_factors(path, sheet=FACTORS_SHEET, echo=False)
+    return record, recorded_factors(facts, source)
+
+
+def recorded_factors(facts: dict[str, Any], source: str) -> dict[str, Factor]:
+    """The factors in a run sheet's record, which a DataFrame holds as its `attrs`."""
     try:
-        return record, {entry["name"]: _factor(entry) for entry in facts["factors"]}
+        return {entry["name"]: _factor(entry) for entry in facts["factors"]}
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise OlhdbError(f"the factors in the record of {source} cannot be used: {error}") from None
 

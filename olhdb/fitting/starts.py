@@ -26,21 +26,24 @@ def correlated_start(levels: Integers, targets: Floats, leader: Integers) -> Int
     return np.where(opposed[:, None], n - 1 - mixed, mixed)
 
 
-def distinct_runs_start(classes: Integers, stream: HashStream) -> Integers:
-    """Runs in which all combinations of values occur as equally often as they can.
+def factorial_start(levels: Integers, classes: Integers) -> Integers:
+    """Levels near the given ones, at which all combinations occur as equally often as they can.
 
-    For each factor in turn, the runs are sorted by the factors before it, and its values are dealt
-    out like cards. Runs that agree so far are neighbours, and so get different values.
+    For each factor in turn, the runs that agree in the factors before it form a group. Its values
+    are dealt out like cards along the groups, so that each group gets a fair share. Within a
+    group, the runs then take that share in the order of their given levels.
     """
     n = classes.shape[1]
-    dealt = np.empty((0, n), dtype=np.int64)
-    for values in classes:
+    groups, dealt = np.zeros(n, dtype=np.int64), np.empty_like(classes)
+    for f, values in enumerate(classes):
         counts = np.bincount(values)
         copy = np.arange(n) - np.searchsorted(values, values)
         turn = copy if np.ptp(counts) <= 1 else (2 * copy + 1) / counts[values]
-        dealt = np.vstack([dealt, values[np.lexsort((-counts[values], turn))]])
-        dealt = dealt[:, np.lexsort(dealt[::-1])]
-    return ranks(dealt[:, stream.permutation(n)])
+        cards = values[np.lexsort((-counts[values], turn))]
+        runs = np.lexsort((levels[f], groups))
+        dealt[f, runs] = cards[np.lexsort((cards, groups[runs]))]
+        groups = np.unique(groups * len(counts) + dealt[f], return_inverse=True)[1]
+    return ranks(dealt * n + levels)
 
 
 def hadamard_start(classes: Integers, stream: HashStream) -> Integers:
@@ -51,8 +54,11 @@ def hadamard_start(classes: Integers, stream: HashStream) -> Integers:
     """
     m, n = classes.shape
     order = (n + 1) // 4 * 4
-    signs = scattered_signs(order, min(int(sign_widths(order)[order]), 4 * m + 64)).T
+    width = int(sign_widths(order)[order])
+    signs = scattered_signs(order, min(width, 4 * m + 64)).T
     balanced = (signs[1:] * signs[0]).astype(np.int64)  # they are orthogonal to a column of ones
+    # Where two smaller matrices are stacked, their first runs would be the same.
+    balanced[:, width:] *= 2 * stream.below(2, len(balanced), 1) - 1
     extra = 2 * stream.below(2, len(balanced), 1) - 1
     candidates = np.hstack([balanced, extra, -extra])[:, :n]
     chosen = candidates[_least_aliased(candidates, min(m, len(candidates)))]

@@ -8,6 +8,7 @@ correlations, and w_kh the weights. Swapping runs i and j changes the sum of w e
 
 The first line is one matrix product for all pairs of runs. The second, the curvature, changes
 only in the rows and columns of the two runs swapped. So every swap is weighed at each step.
+A slight pull towards the start favours swaps of near levels, which keep the design well spread.
 
 A sum of squares does not bound the largest error. So a repair takes each run's best swap, and
 chooses among those by the errors that would still exceed their tolerances.
@@ -23,6 +24,7 @@ from olhdb.fitting.contrasts import MINOR
 from olhdb.fitting.fixed_point import UNIT, shortened, times_scores, total
 from olhdb.levels import Floats, Integers
 
+PULL = 500  # over n, the cost of losing all correlation with the levels at the start
 TENURE = 2  # a run that was swapped sits out this many steps
 
 
@@ -32,14 +34,14 @@ def swap_levels(
     runs: Integers,
     patience: int,
     *,
-    emphasis: float,
+    emphasis: Floats,
     mirrored: bool,
 ) -> tuple[int, bool]:
     """Improve factor f by swaps among the `runs`. Return the steps taken, and whether it gained.
 
-    The search ends after `patience` steps without a new best, and keeps the best. With an
-    `emphasis`, which is added to the weights between main contrasts, it is a repair: it also ends
-    once every error is within its tolerance.
+    The search ends after `patience` steps without a new best, and keeps the best. `emphasis`
+    has an entry for each factor, which is added to the weights of its main contrasts. If any is
+    above 0 the search is a repair: it ends once the errors against those factors are tolerable.
 
     If `mirrored`, the runs are listed so that the last is the mirror image of the first, and so
     on. Each swap is then made in the mirror images too, so that they stay such.
@@ -48,7 +50,7 @@ def swap_levels(
     best, least = search.source.copy(), search.cost()
     recent: deque[list[int]] = deque()
     steps = best_step = 0
-    while steps - best_step < patience and not (emphasis and least[1] == 0):
+    while steps - best_step < patience and not (search.repairing and least[1] == 0):
         swapped = search.step()
         if not swapped:
             break
@@ -58,6 +60,8 @@ def swap_levels(
         steps += 1
         if (cost := search.cost()) < least:
             best, least, best_step = search.source.copy(), cost, steps
+        elif search.repairing and cost[:2] == least[:2]:
+            best = search.source.copy()  # as good, and the next repair gets a fresh start
     arrangement.move(f, runs, runs[best])
     return steps, best_step > 0
 
@@ -69,13 +73,16 @@ class _Search:
     """
 
     def __init__(
-        self, arrangement: Arrangement, f: int, runs: Integers, emphasis: float, mirrored: bool
+        self, arrangement: Arrangement, f: int, runs: Integers, emphasis: Floats, mirrored: bool
     ) -> None:
-        self.repairing, self.mirrored = emphasis > 0, mirrored
+        self.repairing, self.mirrored = bool(emphasis.any()), mirrored
         self.source = np.arange(len(runs))
         self.barred = np.zeros(len(runs), dtype=bool)
         self.classes = arrangement.contrasts.classes[f, arrangement.levels[f, runs]]
         self.combinations = Combinations.of(arrangement, f, runs)
+
+        strength = 0 if self.repairing else PULL * UNIT**2 / arrangement.levels.shape[1]
+        self.pull = strength * arrangement.start[f, runs]
 
         own = arrangement.contrasts_of(f)
         terms = _weight_terms(arrangement, f, emphasis)
@@ -89,7 +96,8 @@ class _Search:
         )
         self.own, self.others = own_scores.take(runs, axis=1), other_scores.take(runs, axis=1)
 
-        self.bounded = np.nonzero(np.isfinite(tolerances))
+        heeded = emphasis[arrangement.contrasts.factor[others]] > 0
+        self.bounded = np.nonzero(np.isfinite(tolerances) & heeded)
         self.tolerances = tolerances[self.bounded]
         self.others_in_tolerances = self.others.T.take(self.bounded[1], axis=1) / self.tolerances
 
@@ -106,7 +114,8 @@ class _Search:
         """In order of importance: repeated runs, errors beyond tolerance, the sum of squares."""
         repeats, unevenness = (0, 0) if self.combinations is None else self.combinations.cost()
         beyond = penalty(self.errors[self.bounded] / self.tolerances) if self.repairing else 0
-        return repeats, float(beyond), total(self.weights * self.errors * self.errors) + unevenness
+        squares = total(self.weights * self.errors * self.errors)
+        return repeats, float(beyond), squares + unevenness - total(self.pull * self.own[0])
 
     def step(self) -> list[int]:
         """Make the best swap that is allowed, even if it is a loss. Return the runs swapped."""
@@ -137,6 +146,7 @@ class _Search:
     def _changes(self) -> Floats:
         """The change in cost for each swap; infinite where it is barred or changes no value."""
         slopes = times_scores(2 * self.weights * self.errors, self.others)
+        slopes[0] -= self.pull
         slopes = shortened(slopes, 4 * len(slopes))
         now, ones = -(slopes * self.own).sum(axis=0)[None], np.ones((1, len(self.source)))
         left = np.concatenate([slopes, self.own, now, ones])
@@ -176,7 +186,9 @@ class _Search:
             self.combinations.swap(i, j)
 
 
-def _weight_terms(arrangement: Arrangement, f: int, emphasis: float) -> list[tuple[Floats, Floats]]:
+def _weight_terms(
+    arrangement: Arrangement, f: int, emphasis: Floats
+) -> list[tuple[Floats, Floats]]:
     """Pairs of vectors whose outer products add up to the weights of f's contrasts against all.
 
     In this form, each term's curvature is the product of two matrices of squared gaps.
@@ -188,7 +200,7 @@ def _weight_terms(arrangement: Arrangement, f: int, emphasis: float) -> list[tup
     for k in own[~minor]:
         weights = arrangement.weights[np.searchsorted(main, k)]
         against = contrasts.weight[k] * plain
-        against[main] = weights + emphasis * (weights > 0)
+        against[main] = weights + emphasis[contrasts.factor[main]] * (weights > 0)
         terms.append((1.0 * (own == k), against))
     return terms
 

@@ -42,6 +42,11 @@ def target_matrix(correlation: Correlation | None, margins: Margins) -> Floats:
     return matrix
 
 
+def has_targets(matrix: Floats) -> bool:
+    """Whether any two factors are meant to be correlated."""
+    return bool(np.count_nonzero(matrix) > len(matrix))
+
+
 def cholesky(matrix: Floats) -> Floats | None:
     """The lower triangular L with L L' = matrix; None if the matrix has a negative eigenvalue.
 
