@@ -30,7 +30,7 @@ def latin_verdict(columns: list[Floats], names: list[str]) -> tuple[bool | None,
     drawn: list[tuple[str, Family]] = []
     for name, ordered in uneven:
         rounding = _fine_rounding(ordered)
-        if _fills_equal_cells(ordered, rounding) or _is_smooth(ordered):
+        if _fills_equal_cells(ordered, rounding) or is_smooth(ordered):
             continue
         likely_first = dict.fromkeys([*(family for _, family in drawn), *FAMILIES])
         tried = () if _is_clumped(ordered) else likely_first
@@ -64,7 +64,7 @@ def _flaw(ordered: Floats, levels: Floats | None) -> str | None:
             return f"has {strays[0]:g}, which is not one of the levels"
     off_step = np.abs(gaps / np.median(gaps) - 1) > 2 * LEEWAY
     mostly_even = n >= PATTERN_FROM and off_step.sum() <= max(3, n // 10) and off_step.mean() < 0.3
-    if mostly_even and not _fills_equal_cells(ordered, np.zeros(n)) and not _is_smooth(ordered):
+    if mostly_even and not _fills_equal_cells(ordered, np.zeros(n)) and not is_smooth(ordered):
         return f"is evenly spaced, but for the step after {ordered[off_step.argmax()]:g}"
     return None
 
@@ -122,7 +122,7 @@ def _fills_cells(steps: Floats, rounding: Floats) -> bool:
     return False
 
 
-def _is_smooth(ordered: Floats) -> bool:
+def is_smooth(ordered: Floats) -> bool:
     """Whether the gaps change slowly, as between a distribution's quantiles at cell midpoints."""
     for x, _ in _scales(ordered, 0 * ordered) if len(ordered) >= PATTERN_FROM else ():
         gaps = np.diff(in_steps(x))

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olhdb.errors import OlhdbError
 from olhdb.experiment.table import Table
@@ -85,11 +86,11 @@ def _blocks(table: Table, progress: Progress = silently) -> Iterator[Iterator[tu
 def _write_text(table: Table, stream: BinaryIO, delimiter: str, header: bool) -> list[str]:
     guarded: dict[str, None] = {}
 
-    def guard(text: str) -> str:
-        if not looks_like_formula(text):
-            return text
-        guarded[text] = None
-        return f"'{text}"
+    def guard(cell: Any) -> Any:
+        if not (isinstance(cell, str) and looks_like_formula(cell)):
+            return cell
+        guarded[cell] = None
+        return f"'{cell}"
 
     def write(rows: Any, quoting: Any = csv.QUOTE_MINIMAL) -> None:
         text = io.StringIO()
@@ -102,7 +103,10 @@ def _write_text(table: Table, stream: BinaryIO, delimiter: str, header: bool) ->
         if column.dtype == object
     }
     # Readers take a bare carriage return for a line's end, and a leading # for a comment.
-    texts = {*table.columns, *(label for column in labelled.values() for label in column)}
+    texts = {
+        *table.columns,
+        *(x for column in labelled.values() for x in column if isinstance(x, str)),
+    }
     risky = any("\r" in text or text.startswith("#") for text in texts)
     quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
     if header:
@@ -126,22 +130,38 @@ def _write_json(table: Table, stream: BinaryIO) -> None:
     stream.write(b"\n ]\n}\n")
 
 
+def _of_one_type(column: NDArray[Any]) -> NDArray[Any]:
+    """A column in which numbers that stand beside text are text too. None is an empty cell."""
+    if column.dtype != object or not any(isinstance(cell, str) for cell in column):
+        return column
+    return np.array([None if cell is None else str(cell) for cell in column], dtype=object)
+
+
+def _without_objects(column: NDArray[Any]) -> NDArray[Any]:
+    """A column that npy holds without pickle. An empty cell becomes NaN, or "" among text."""
+    if column.dtype != object:
+        return column
+    if any(isinstance(cell, str) for cell in column):
+        return np.array(["" if cell is None else str(cell) for cell in column])
+    return np.array([np.nan if cell is None else cell for cell in column])
+
+
 def _write_parquet(table: Table, stream: BinaryIO) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    content = pa.table(table.columns, metadata={"olhdb": json.dumps(table.metadata)})
+    columns = {name: _of_one_type(column) for name, column in table.columns.items()}
+    content = pa.table(columns, metadata={"olhdb": json.dumps(table.metadata)})
     sink = pa.BufferOutputStream()
     pq.write_table(content, sink, write_page_checksum=True)
     stream.write(sink.getvalue())
 
 
 def _write_npy(table: Table, stream: BinaryIO) -> None:
-    columns = list(table.columns.values())
-    if any(column.dtype == object for column in columns):  # a matrix would need pickle for these
-        typed = [column.astype(str) if column.dtype == object else column for column in columns]
-        kinds = [(name, column.dtype) for name, column in zip(table.columns, typed, strict=True)]
-        array = np.asarray(np.rec.fromarrays(typed, dtype=kinds))
+    columns = list(map(_without_objects, table.columns.values()))
+    if any(column.dtype.kind == "U" for column in columns):
+        kinds = [(name, column.dtype) for name, column in zip(table.columns, columns, strict=True)]
+        array = np.asarray(np.rec.fromarrays(columns, dtype=kinds))
     else:
         array = np.column_stack(columns)
     content = io.BytesIO()  # np.save cannot write to a pipe

@@ -70,12 +70,14 @@ def _from_file(
     if content.startswith(design_arrays.NPY):
         return design_arrays.from_npy(content, source)
     text, notes = decode(content, source, encoding)
+    kept = content if verbatim else None
     del content  # a long file need not be in memory twice
     if is_json(text, source):
         table = design_arrays.from_json(parse_json(text, source), source)
     else:
         read = partial(from_text, text, source, decimal, verbatim=verbatim)
         table = _with_names_found(read, header)
+        table.content = kept
     table.notes[:0] = notes
     return table
 

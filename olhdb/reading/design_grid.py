@@ -28,7 +28,8 @@ def from_grid(grid: Grid, decimal: str | None, header: bool | None) -> DesignTab
 
     columns = read_columns(named, where, grid.delimiter, decimal)
     lines = np.array([row.line for row in runs])
-    table = DesignTable(grid.name, columns, names is not None, grid.notes + notes, lines)
+    has_header = names is not None
+    table = DesignTable(grid.name, columns, has_header, grid.notes + notes, lines, grid.delimiter)
     if names is None and header is None:
         advice = "if it holds the names, give --header"
         table.notes.append(f"{grid.place(runs[0].line)} is taken as a run; {advice}")

@@ -1,6 +1,7 @@
 """A design as it was read, whatever its format: columns of numbers, and columns of labels."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ from olhdb.reading.grid import Cell, UnsavedFormula
 from olhdb.reading.numbers import Numbers, is_number
 from olhdb.reading.words import TOTALS, word
 
+# An accountant's negatives and percentages: no labels, though they are not read as numbers either.
+_FORMATTED_NUMBER = re.compile(r"\(\d*[.,]\d+\)|\d[\d.,]*-|[+-]?\d[\d.,]* ?%")
 _NO_VALUE = {"", "?", "na", "n/a", "nan", "inf", "none", "null", "missing"}  # as `word` spells them
 
 
@@ -40,6 +43,7 @@ class DesignTable:
     """Every column of a design, in order, and notes on what was assumed or skipped.
 
     `lines` holds each run's line in a text file or row in a sheet, and is None for other sources.
+    A text file has a `delimiter`, and its bytes are the `content` if it was read verbatim.
     """
 
     source: str
@@ -47,6 +51,8 @@ class DesignTable:
     has_header: bool
     notes: list[str] = field(default_factory=list)
     lines: NDArray[np.int64] | None = None
+    delimiter: str | None = None
+    content: bytes | None = None
 
     @property
     def runs(self) -> int:
@@ -93,7 +99,9 @@ def _holds_numbers(cells: Sequence[Cell] | NDArray[Any]) -> bool:
         return True
     if texts and min(counts.values()) > 1 and not any(map(means_no_value, texts)):
         return False  # categories such as 1, 2 and many
-    numbers = len(cells) - sum(counts[text] for text in texts)
+    numbers = len(cells) - sum(
+        counts[text] for text in texts if not _FORMATTED_NUMBER.fullmatch(text)
+    )
     return numbers > 1 or 2 * numbers >= len(cells) > 0
 
 

@@ -131,6 +131,8 @@ def test_an_nps_sheet_and_a_sheet_of_notes(design, workbook):
         ("a,b\n1,2\n2,4,5\n3,1\n4,3", "line 3: 3 fields"),
         ("id,a\nr1,1\nr2,2\nTotal,3", "line 4: delete this row of totals"),
         ("name,low,high\na,0,1\nb,2,3", "--factor-file"),
+        ("a,b\n1,(0.2)\n2,(0.4)\n3,(0.1)", "line 2: 'b' is '.0.2.'.*minus sign"),
+        ("a,b\n1,20%\n2,40%\n3,10%", "line 2: 'b' is '20%'"),
         ("a,b\n", "no design found"),
         ("1,1\n1,1", "no factor that varies"),
     ],

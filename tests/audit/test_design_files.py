@@ -119,7 +119,9 @@ def test_formulas_with_no_saved_value_are_refused(workbook, first):
 
 def test_every_column_and_cell_is_kept_for_those_who_need_them():
     Path("d.csv").write_text("run,gap,site,yield\n1,0.10,north,7\n2,0.20,south,failed\n3,0.30,,8\n")
-    _, gap, site, result = read_design("d.csv", verbatim=True).columns
+    table = read_design("d.csv", verbatim=True)
+    assert (table.content, table.delimiter) == (Path("d.csv").read_bytes(), ",")
+    _, gap, site, result = table.columns
     assert (list(gap.cells), list(gap.numbers)) == (["0.10", "0.20", "0.30"], [0.1, 0.2, 0.3])
     assert (list(site.cells), site.numbers) == (["north", "south", ""], None)
     assert np.array_equal(result.numbers, [7, np.nan, 8], equal_nan=True)

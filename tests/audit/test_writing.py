@@ -51,6 +51,16 @@ def test_names_order_and_types_survive(design, extension):
     assert os.listdir() == [f"runs.{extension.upper()}"]
 
 
+@pytest.mark.parametrize("extension", READERS)
+def test_a_column_may_have_empty_cells_and_numbers_beside_text(extension):
+    cells = {"x": [1, 2, 3], "cost": [-0.5, None, 2], "status": ["failed", None, 7]}
+    table = Table({name: np.array(column, object) for name, column in cells.items()}, {})
+    writing.write_table(table, f"runs.{extension}")
+    frame = READERS[extension](f"runs.{extension}")
+    assert np.array_equal(frame["cost"].astype(float), [-0.5, np.nan, 2], equal_nan=True)
+    assert list(map(str, frame["status"].fillna(""))) == ["failed", "", "7"]
+
+
 def test_numbers_alone_make_a_plain_npy_matrix(design):
     design.save("d.npy", coding="unit")
     assert np.array_equal(np.load("d.npy"), design.unit)
