@@ -13,7 +13,6 @@ arrays has only q/2 equations to meet. Each letter has its own share of the leve
 which makes every column Latin. The runs that are left over form a small orthogonal core.
 """
 
-from collections.abc import Callable
 from functools import cache
 from math import isqrt
 
@@ -22,6 +21,7 @@ import numpy as np
 from olhdb.generation.arithmetic import by_rank, product, rising_order
 from olhdb.generation.hash_stream import HashStream
 from olhdb.generation.near_swaps import swap_near_values
+from olhdb.generation.stages import Report
 from olhdb.generation.structures import FINE
 from olhdb.generation.subset_sums import Sums, shortest_sums, zero_sum
 from olhdb.levels import Integers, doubled_levels
@@ -38,7 +38,7 @@ def array_orders(n: int, m: int) -> list[int]:
     chosen to leave the fewest runs to them.
     """
     length, span = (n - _CORE_RUNS[n % 8]) // 4, -(-m // 4)
-    most_equations = max(4, span // 2)
+    most_equations = 4 if span <= 8 else 5
 
     def orders(q: int) -> list[int]:
         found, left = [q] * (length // q), length % q
@@ -53,7 +53,9 @@ def array_orders(n: int, m: int) -> list[int]:
     def repetition(found: list[int]) -> int:
         return sum(span * span // part for part in found if part < span)
 
-    usable = [q for q in range(span, length + 1) if min(span - 1, q // 2) <= most_equations]
+    usable = list(range(span, 2 * most_equations + 2))
+    if span - 1 <= most_equations:  # then any order will do, so take one that leaves nothing
+        usable.append(next(q for q in range(span, length + 1) if length % q == 0))
     return min(map(orders, usable), key=repetition)
 
 
@@ -78,7 +80,7 @@ class ArrayStack:
         self._sign_of = np.repeat(_SIGNS[:, block], len(g), axis=0)
         self._cells_of = rising_order(self._entry_of.ravel()).reshape(len(g), 4, m)
 
-        core = _scaled_core(n, int(orders[0]))
+        core = _scaled_core(n, min(int(orders[0]), 2 * -(-m // 4)))
         self._core = core[:, block]
         self._core_squares = int(core[:, 0] @ core[:, 0])
         # The letters get two neighbouring levels at a time, so that each has the least swaps.
@@ -121,7 +123,7 @@ class ArrayStack:
         return self.nearest(stream.below(2**32, len(self._order_of), 4))
 
     def made_exact(
-        self, stream: HashStream, entries: Integers, size: int, progress: Callable[[float], None]
+        self, stream: HashStream, entries: Integers, size: int, progress: Report
     ) -> Integers | None:
         """Entries near these that meet all equations, or None if lists of this size find none."""
         entries = self._nearly_exact(stream, entries)
@@ -210,7 +212,7 @@ def _scaled_core(n: int, q: int) -> Integers:
     core = _small_core(runs)
     outermost = int((core * core).sum(axis=1).max())
     scale = min(
-        (n - 1) // (runs - 1), isqrt(n**3 // (2 * q * runs**3)), isqrt(4 * n * n // (3 * outermost))
+        (n - 1) // (runs - 1), isqrt(n**3 // (3 * q * runs**3)), isqrt(4 * n * n // (3 * outermost))
     )
     return core * (scale - (n % 2 == 0 and scale % 2 == 0))
 

@@ -1,23 +1,23 @@
 """Remove nearly all correlation between the columns of a design, while moving its runs little."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from olhdb.generation.arithmetic import product
 from olhdb.generation.near_swaps import swap_near_values
+from olhdb.generation.stages import Report
 from olhdb.generation.structures import FINE, Structure
 from olhdb.levels import Integers
 
 _ONE = 1 << 26  # stands for a correlation of 1; n m times this stays below 2^53
 _POWER_STEPS = 6
+_MOST_RUNS_SWAPPED = 2048  # in a column, those at its middle levels; more would only cost time
 
 
 def decorrelate(
     structure: Structure,
     entries: Integers,
     rounds: int,
-    progress: Callable[[float], None],
+    progress: Report,
     *,
     target: Integers | None = None,
 ) -> Integers:
@@ -70,7 +70,7 @@ def _largest_eigenvalue(gram: Integers) -> int:
 def swap_near_levels(
     design: Integers,
     passes: int,
-    progress: Callable[[float], None],
+    progress: Report,
     *,
     target: Integers | None = None,
     fixed: int = 0,
@@ -85,12 +85,13 @@ def swap_near_levels(
     np.fill_diagonal(errors, 0)
     turns = list(range(fixed, m)) * passes
     for done, k in enumerate(turns):
-        old = design[:, k].copy()
-        design[:, k] = 0  # so that the column's product with itself does not count
-        new = swap_near_values(old, design, errors[k])
+        runs = np.flatnonzero(abs(design[:, k]) <= _MOST_RUNS_SWAPPED)
+        old, others = design[runs, k], design[runs]
+        others[:, k] = 0  # so that the column's product with itself does not count
+        new = swap_near_values(old, others, errors[k], steps=60 if m <= 64 else 16)
         moved = np.flatnonzero(new != old)
-        errors[k] += (new - old)[moved] @ design[moved]
+        errors[k] += (new - old)[moved] @ others[moved]
         errors[:, k] = errors[k]
-        design[:, k] = new
+        design[runs, k] = new
         progress((done + 1) / len(turns))
     return design

@@ -8,13 +8,13 @@ With u the offsets from the centre and w a weight, the squared discrepancy is a 
 where a factor of the first product is 1 if the two runs lie on opposite sides (Hickernell 1998).
 """
 
-from collections.abc import Callable
 from decimal import Context, Decimal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from olhdb.generation.arithmetic import rounded_quotient
+from olhdb.generation.stages import Report, part
 from olhdb.generation.structures import FINE, Structure
 from olhdb.levels import Integers
 
@@ -25,9 +25,7 @@ _LARGEST_KERNEL = (2**16 - 1) // _BLOCK
 _LOG_RANGE = 2**15 - 1
 
 
-def spread(
-    structure: Structure, entries: Integers, steps: int, progress: Callable[[float], None]
-) -> Integers:
+def spread(structure: Structure, entries: Integers, steps: int, progress: Report) -> Integers:
     """Entries whose design has a lower discrepancy, and whose closest runs lie farther apart.
 
     A fine copy of the entries follows the gradient, with momentum and ever shorter steps. It is
@@ -37,18 +35,19 @@ def spread(
         return entries
     n, m = structure.design(entries).shape
     discrepancy = _Discrepancy(n, m)
-    first_length = min(14, 3 * m // 2)
+    first_length = min(14, 2 * m)
     positions, velocity = FINE * entries, np.zeros_like(entries)
     for step in range(steps):
         design = structure.design(entries)
-        uphill = discrepancy.gradient(design, structure.free_runs)
+        uphill = discrepancy.gradient(
+            design, structure.free_runs, part(progress, step, step + 1, steps)
+        )
         strength = 2 * int(abs(uphill).sum()) // uphill.size
         apart = strength * _away_from_neighbours(design, structure.free_runs) // FINE
         velocity = velocity * 7 // 10 + structure.entry_means(apart - uphill)
         positions += velocity * first_length * (8 * steps - 7 * step) // (8 * steps)
         entries = structure.nearest(positions)
         positions += (FINE * entries - positions) // 10
-        progress((step + 1) / steps)
     return entries
 
 
@@ -82,7 +81,7 @@ class _Discrepancy:
         midway = (self._exp[1:] + self._exp[:-1]) // 2
         self._log = np.searchsorted(midway, self._same_run).astype(np.int16)
 
-    def gradient(self, design: Integers, runs: int) -> Integers:
+    def gradient(self, design: Integers, runs: int, progress: Report) -> Integers:
         """For each cell of the first runs, the excess of runs that lie beyond it, times FINE.
 
         A run counts by its kernel value in the other columns, which is 1 on average.
@@ -93,7 +92,9 @@ class _Discrepancy:
         sizes = abs(logs).sum(axis=0, dtype=np.int64)
         unit = int(self._exp[sizes.max()]) // _LARGEST_KERNEL + 1
         kernel = np.minimum(rounded_quotient(self._exp, unit), _LARGEST_KERNEL).astype(np.uint16)
-        below, total = _kernel_sums(logs, sizes.astype(np.uint16), np.repeat(kernel, 2), runs)
+        below, total = _kernel_sums(
+            logs, sizes.astype(np.uint16), np.repeat(kernel, 2), runs, progress
+        )
 
         own = kernel[sizes[:runs], None].astype(np.int64)
         twice_beyond = np.where(
@@ -110,7 +111,11 @@ class _Discrepancy:
 
 
 def _kernel_sums(
-    logs: NDArray[np.int16], sizes: NDArray[np.uint16], kernel: NDArray[np.uint16], runs: int
+    logs: NDArray[np.int16],
+    sizes: NDArray[np.uint16],
+    kernel: NDArray[np.uint16],
+    runs: int,
+    progress: Report,
 ) -> tuple[Integers, Integers]:
     """For each leading run, the kernel's sums over the runs below it by column, and over all."""
     m, n = logs.shape
@@ -127,6 +132,7 @@ def _kernel_sums(
         chosen &= values
         below += chosen.sum(axis=1, dtype=np.uint16)
         total += values.sum(axis=0, dtype=np.uint16)
+        progress(start / n)
     return below.T.astype(np.int64), total.astype(np.int64)
 
 

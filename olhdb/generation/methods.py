@@ -1,42 +1,71 @@
-"""The methods of version 1, each a sequence of stages from a start to a finished design."""
-
-from collections.abc import Callable
+"""The methods of version 1. Each spreads a starting design, and then removes its correlations."""
 
 from olhdb.generation import scope
 from olhdb.generation.array_stack import ArrayStack
 from olhdb.generation.decorrelation import decorrelate, swap_near_levels
 from olhdb.generation.descent import spread
+from olhdb.generation.exact_pairs import made_exact
 from olhdb.generation.hash_stream import HashStream
-from olhdb.generation.lattice import random_design, shifted_lattice
-from olhdb.generation.structures import Unrestricted
+from olhdb.generation.near_fold_over import NearFoldOver
+from olhdb.generation.stages import Report, never_falling, part
+from olhdb.generation.starts import lattice, random_design
+from olhdb.generation.structures import FoldOver, Unrestricted
 from olhdb.levels import Integers
 
-Report = Callable[[float], None]
+_STACK_LIST_SIZES = tuple(1 << bits for bits in (11, 13, 14, 15, 16, 16, 17))
 
 
-def _stage(progress: Report, start: float, stop: float) -> Report:
-    return lambda done: progress(start + done * (stop - start))
+def run(method: str, n: int, m: int, progress: Report | None) -> Integers | None:
+    """The method's design in doubled levels. An exact method starts afresh if a try fails."""
+    make = {
+        "decorrelation": _decorrelation,
+        "near_fold_over": _near_fold_over,
+        "array_stack": _array_stack,
+    }[method]
+    report = never_falling(progress)
+    for attempt in range(20 if m <= 64 else 3):
+        design = make(HashStream(method, int(n), int(m), attempt), int(n), int(m), report)
+        if design is not None:
+            report(1.0)
+            return design
+    return None
 
 
-def nearly_orthogonal(n: int, m: int, progress: Report) -> Integers:
-    stream, structure = HashStream("nearly orthogonal", n, m), Unrestricted(n)
-    design = (shifted_lattice if 10 * m <= n else random_design)(stream, n, m)
-    design = spread(structure, design, scope.descent_steps(n, m, n), _stage(progress, 0, 0.5))
+def _decorrelation(stream: HashStream, n: int, m: int, progress: Report) -> Integers:
+    """A design in doubled levels whose correlations are of the order of n^-1.5."""
+    structure, steps = Unrestricted(n), scope.descent_steps(n, m, n)
+    design = structure.nearest(_start(stream, n, m, steps, symmetric=False))
     if m == 1:
         return design
+    design = spread(structure, design, steps, part(progress, 0, 6, 10))
     rounds = scope.decorrelation_rounds(n, m)
-    design = decorrelate(structure, design, rounds, _stage(progress, 0.5, 0.75))
-    return swap_near_levels(design, 1, _stage(progress, 0.75, 1))
+    design = decorrelate(structure, design, rounds, part(progress, 6, 8, 10))
+    return swap_near_levels(design, 1, part(progress, 8, 10, 10))
 
 
-def array_stack(n: int, m: int, progress: Report) -> Integers | None:
-    stream = HashStream("array stack", n, m)
-    stack = ArrayStack(stream, n, max(m, 5))
-    entries = stack.random_entries(stream)
-    entries = spread(stack, entries, scope.descent_steps(n, m, n), _stage(progress, 0, 0.7))
-    entries = decorrelate(stack, entries, 30, _stage(progress, 0.7, 0.8))
-    for bits in (11, 13, 14, 15, 15, 16, 16, 17):
-        exact = stack.made_exact(stream, entries, 1 << bits, _stage(progress, 0.8, 1))
+def _near_fold_over(stream: HashStream, n: int, m: int, progress: Report) -> Integers | None:
+    """An orthogonal design in doubled levels, or None if this try finds none."""
+    steps = scope.descent_steps(n, m, n // 2)
+    start = FoldOver(n).nearest(_start(stream, n, m, steps, symmetric=True)[: n // 2])
+    structure = NearFoldOver(stream, n, start)
+    entries = spread(structure, structure.nearest(start), steps, part(progress, 0, 5, 10))
+    entries = decorrelate(structure, entries, 8, part(progress, 5, 6, 10))
+    return made_exact(stream, structure, entries, part(progress, 6, 10, 10))
+
+
+def _array_stack(stream: HashStream, n: int, m: int, progress: Report) -> Integers | None:
+    """An orthogonal design in doubled levels, or None if this try finds none."""
+    stack, steps = ArrayStack(stream, n, m), scope.descent_steps(n, m, n)
+    entries = spread(stack, stack.random_entries(stream), steps, part(progress, 0, 7, 10))
+    entries = decorrelate(stack, entries, 30, part(progress, 7, 8, 10))
+    for size in _STACK_LIST_SIZES:
+        exact = stack.made_exact(stream, entries, size, part(progress, 8, 10, 10))
         if exact is not None:
-            return stack.design(exact)[:, :m]
+            return stack.design(exact)
     return None
+
+
+def _start(stream: HashStream, n: int, m: int, steps: int, *, symmetric: bool) -> Integers:
+    """A lattice if there is a good one, unless the descent would do as well from a random start."""
+    points = lattice(stream, n, m, symmetric=symmetric) if m <= 12 or steps < 40 else None
+    return random_design(stream, n, m) if points is None else points

@@ -46,6 +46,8 @@ def swap_near_values(
         helpful = _best_first(gains, moved[swaps], len(swaps))
         if not len(helpful):
             break
+        merits = gains[helpful] * moved[swaps[helpful]]
+        helpful = helpful[merits >= merits[0] // 3]
         helpful = helpful[_disjoint(lower[swaps[helpful]], upper[swaps[helpful]], len(values))]
         gained = np.cumsum(gains[helpful] * moved[swaps[helpful]] // scale)
         helpful = helpful[: 1 + np.searchsorted(gained, 2 * (scaled @ scaled))]
@@ -82,7 +84,7 @@ def _candidates(rising: Integers, groups: Integers) -> tuple[Integers, Integers]
 def _best_first(gains: Integers, moved: Integers, most: int) -> Integers:
     """The places of the positive gains, those that are greatest for the distance moved first."""
     positive = np.flatnonzero(gains > 0)
-    merits = -(gains[positive] // moved[positive])
+    merits = -gains[positive] * moved[positive]
     if len(positive) > most:
         kept = merits <= np.partition(merits, most)[most]
         positive, merits = positive[kept], merits[kept]
