@@ -14,6 +14,7 @@ from olhdb.bundle.wheels import WheelRequest, collect_wheels
 from olhdb.errors import OlhdbError
 from olhdb.files import opened
 from olhdb.progress import Progress, silently
+from olhdb.site.site_files import site_files
 from olhdb.store.layout import MANIFEST
 from olhdb.store.writer import copy_catalog
 
@@ -37,6 +38,7 @@ def write_bundle(
     *,
     run_sizes: tuple[int, int] | None = None,
     with_csv: bool = False,
+    with_site: bool = False,
     wheels: WheelRequest | None = None,
     progress: Progress = silently,
     announce: Callable[[str], None] = lambda message: None,
@@ -48,10 +50,12 @@ def write_bundle(
         scratch = Path(name)
         contents = copy_catalog(catalog, scratch / "catalog", run_sizes)
         wheel_files = collect_wheels(wheels, scratch, announce) if wheels else []
+        site = site_files(scratch / "catalog", progress=progress) if with_site else []
         members = chain(
-            [("README.txt", instructions(contents, with_csv, wheels).encode())],
+            [("README.txt", instructions(contents, with_csv, with_site, wheels).encode())],
             _files_under(scratch, "catalog"),
             csv_copies(contents, progress) if with_csv else [],
+            ((f"site/{path}", content) for path, content in site),
             ((f"wheels/{path.name}", path.read_bytes()) for path in wheel_files),
         )
         _write_zip(stream, members)

@@ -9,14 +9,23 @@ olhdb: a precomputed database of orthogonal Latin hypercubes
 This bundle holds {count} designs, for run sizes {low} to {high} (data version {version}).
 A design has n runs (rows) and m factors (columns); each column holds 1 to n once.
 The designs are in the public domain (CC0 1.0). Run the commands below in this folder.
+"""
 
+_SITE = """
+IN A BROWSER, WITHOUT PYTHON
+
+  Extract the whole zip file, then open site/index.html. It makes run sheets and shows every
+  design, with no server and no network.
+"""
+
+_TRANSFER = """
 CHECK THE TRANSFER
 
     sha256sum -c SHA256SUMS          (macOS: shasum -a 256 -c SHA256SUMS)
 
   On Windows, in PowerShell; it prints the name of each file that differs:
 
-    cat SHA256SUMS | % {{ $h,$f = $_ -split '  '; if ((Get-FileHash $f).Hash -ne $h) {{ $f }} }}
+    cat SHA256SUMS | % { $h,$f = $_ -split '  '; if ((Get-FileHash $f).Hash -ne $h) { $f } }
 """
 
 _INSTALL = """
@@ -61,7 +70,9 @@ WITH A SPREADSHEET
 """
 
 
-def instructions(contents: Contents, with_csv: bool, wheels: WheelRequest | None) -> str:
+def instructions(
+    contents: Contents, with_csv: bool, with_site: bool, wheels: WheelRequest | None
+) -> str:
     """The bundle's README.txt, with examples that work on the designs that it holds."""
     served = [row.n for row in contents.run_sizes]
     example = min(contents.run_sizes, key=lambda row: (abs(row.n - 33), row.n))
@@ -72,6 +83,7 @@ def instructions(contents: Contents, with_csv: bool, wheels: WheelRequest | None
         high=max(served),
         version=contents.data_version,
     )
+    text += _SITE + _TRANSFER if with_site else _TRANSFER
     if wheels:
         text += _INSTALL.format(target=wheels.target, requirement=wheels.requirement)
     text += _USE.format(n=design.n, m=min(design.m, 5), file=design.file, file_row=design.file_row)

@@ -6,20 +6,18 @@ from typing import Annotated
 import typer
 
 from olhdb.catalog import Catalog
-from olhdb.cli.shared import CatalogOption
-from olhdb.console import parse_range, say
+from olhdb.cli.shared import CatalogOption, RunsOption, run_sizes
+from olhdb.console import say
 from olhdb.progress import on_stderr
 
 
 def bundle(
     out: Annotated[Path, typer.Argument(metavar="OUT.zip", help="The archive to write.")],
-    runs: Annotated[
-        str | None,
-        typer.Option(
-            metavar="LOW-HIGH", help="Keep only these run sizes, and their designs' ancestors."
-        ),
-    ] = None,
+    runs: RunsOption = None,
     csv: Annotated[bool, typer.Option("--csv", help="Add a CSV copy of each design.")] = False,
+    site: Annotated[
+        bool, typer.Option("--site", help="Add the catalog as a web page, for use without Python.")
+    ] = False,
     wheels: Annotated[
         bool,
         typer.Option("--wheels", help="Add olhdb and all its dependencies. Needs a package index."),
@@ -53,7 +51,6 @@ def bundle(
     from olhdb.bundle.archive import write_bundle
     from olhdb.bundle.target import Target
     from olhdb.bundle.wheels import WheelRequest
-    from olhdb.planning import MAX_RUNS
 
     request = None
     if wheels:
@@ -64,15 +61,12 @@ def bundle(
         request = WheelRequest(target, tuple(extra or ()), source)
     elif python_version or platform or extra or source:
         raise typer.BadParameter("--python-version, --platform, --extra and --source need --wheels")
-    run_sizes = None
-    if runs is not None:
-        low, high = parse_range(runs, "--runs")
-        run_sizes = (low or 0, MAX_RUNS if high is None else high)
     summary = write_bundle(
         Catalog(catalog).path,
         out,
-        run_sizes=run_sizes,
+        run_sizes=run_sizes(runs),
         with_csv=csv,
+        with_site=site,
         wheels=request,
         progress=on_stderr,
         announce=say,

@@ -214,3 +214,15 @@ def test_a_catalog_of_the_first_format_can_be_bundled(options):
             assert float(row["pair_discrepancy"]) == pytest.approx(
                 old.by_id(row["id"]).pair_discrepancy
             )
+
+
+def test_the_site_in_a_bundle_is_the_one_that_olhdb_site_writes(source):
+    lab = bundled(source, "--site", "--runs", "16-17").path.parent
+    assert run("site", "alone", "--runs", "16-17", "--catalog", source.path).exit_code == 0
+    carried, alone = (
+        {path.relative_to(root): path.read_bytes() for path in root.rglob("*") if path.is_file()}
+        for root in (lab / "site", Path("alone"))
+    )
+    assert carried == alone
+    assert "open site/index.html" in (lab / "README.txt").read_text()
+    assert "  site/index.html\n" in (lab / "SHA256SUMS").read_text()
