@@ -101,7 +101,12 @@ def from_npy(content: bytes, source: str) -> DesignTable:
             array = np.load(io.BytesIO(content), allow_pickle=False)
     except failures as error:
         raise OlhdbError(f"{source} cannot be read: {error}") from None
-    return from_memory(array, source)
+    if array.size > MOST_CELLS:
+        raise OlhdbError(f"{source} is over the limit of {MOST_CELLS:,} cells")
+    try:
+        return from_memory(array, source)
+    except SystemError:  # NumPy's answer to a code that is no character
+        raise OlhdbError(f"{source} cannot be read: its text is damaged") from None
 
 
 def _is_plain_number(arrow_type: Any) -> bool:

@@ -214,3 +214,10 @@ def test_a_damaged_file_gives_a_report_or_a_plain_error(frame, form):
         else:
             assert report.orthogonal == (report.rho_max == 0)
     assert refusals
+
+
+def test_damaged_text_in_an_npy_file_is_a_plain_error():
+    np.save("d.npy", np.rec.fromarrays([[1, 2], ["a", "b"]], names="x,site"))
+    Path("d.npy").write_bytes(Path("d.npy").read_bytes()[:-1] + b"\x7f")
+    with pytest.raises(OlhdbError, match="text is damaged"):
+        olhdb.check("d.npy")
