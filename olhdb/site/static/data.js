@@ -165,8 +165,10 @@ const Data = (() => {
     if (designHash(columns) !== stored.sha256) {
       throw new FileError(loaded.file, `is damaged: design ${stored.id} does not match its hash`);
     }
-    const randomDiscrepancies = loaded.facts.random_discrepancies;
-    return { ...measures, n, stored, columns: columns.slice(0, measures.m), randomDiscrepancies };
+    const { answers, random_discrepancies: randomDiscrepancies } = loaded.facts;
+    const { m } = measures;
+    const kind = /** @type {Kind[]} */ (Object.keys(answers)).find((k) => answers[k][m]?.id === id);
+    return { ...measures, n, stored, columns: columns.slice(0, m), kind, randomDiscrepancies };
   }
 
   /**
@@ -177,7 +179,7 @@ const Data = (() => {
     const runSize = overview(n);
     const answer = runSize && (await runSizeFile(runSize)).facts.answers[kind][m];
     const design = answer && (await byId(answer.id));
-    return design ? { ...design, warnings: answer.warnings } : null;
+    return design ? { ...design, kind, warnings: answer.warnings } : null;
   }
 
   /** @param {Overview} runSize */

@@ -31,7 +31,7 @@ const DesignView = (() => {
   async function ofSize(size) {
     const design = await Data.bySize(size);
     const finder = sizeForm(size);
-    if (design) return view(design, size.kind, finder);
+    if (design) return view(design, finder);
     const command = `olhdb get ${size.n} ${size.m}${KINDS[size.kind].option} -o design.csv`;
     return [
       html("div", { class: "title-row" }, Parts.heading(title(size)), finder),
@@ -43,7 +43,7 @@ const DesignView = (() => {
   async function ofId(id) {
     const isId = ID.test(id);
     const design = isId && (await Data.byId(id));
-    if (design) return view(design, null, null);
+    if (design) return view(design, null);
     const stored = isId && (await Data.byId(id.replace(/(-[0-9a-f]{12}).*/, "$1")));
     const explanation = isId
       ? [
@@ -97,10 +97,9 @@ const DesignView = (() => {
 
   /**
    * @param {Design} design
-   * @param {Kind | null} kind What was asked for, unless that was an id.
    * @param {HTMLElement | null} finder
    */
-  function view(design, kind, finder) {
+  function view(design, finder) {
     const { n, id } = design;
     const identity = html(
       "div",
@@ -123,11 +122,11 @@ const DesignView = (() => {
         html("div", { class: "stack" }, crumbs, Parts.heading(title(design)), identity),
         finder,
       ),
-      Nearest.cautions(design, kind, Addresses.ofSize),
+      Nearest.cautions(design, Addresses.ofSize),
       html(
         "div",
         { class: "halves" },
-        html("div", { class: "column" }, measures(design), download(design, kind)),
+        html("div", { class: "column" }, measures(design), download(design)),
         Parts.card("Pairs of factors", ScatterMatrix.make(coded(design, "levels"))),
       ),
       Parts.card(`The ${n} runs`, RunsTable.make(coded(design, "levels"))),
@@ -160,7 +159,7 @@ const DesignView = (() => {
     function ofSpread(name, meaning, ofRandom) {
       const own = spread?.[name] ?? null;
       const ratio =
-        m > 1 && own && ofRandom && ` ${figure(own / ofRandom)} times a random design's.`;
+        m > 1 && own && ofRandom && ` This is ${figure(own / ofRandom)} times a random design's.`;
       return spread && measure(name, figure(own), meaning + (ratio || ""));
     }
     return Parts.card(
@@ -178,12 +177,9 @@ const DesignView = (() => {
     );
   }
 
-  /**
-   * @param {Design} design
-   * @param {Kind | null} kind
-   */
-  function download(design, kind) {
-    const { n, id } = design;
+  /** @param {Design} design */
+  function download(design) {
+    const { n, id, kind } = design;
     const coding = Dom.select(
       Object.entries(CODINGS).map(([name, { title }]) => [name, title]),
       "levels",

@@ -101,20 +101,19 @@ const Nearest = (() => {
    * @param {string} clause
    */
   const inThePagesWords = (clause) =>
-    Parts.ALL_KINDS.reduce((text, kind) => {
-      const { option, title } = KINDS[kind];
-      return option ? text.replace(option, ` “${title}”`) : text;
-    }, clause);
+    clause
+      .replace(", try ", ". Try ")
+      .replace(KINDS.spread.option, ` “${KINDS.spread.title}”`)
+      .replace(KINDS.second_order.option, ` “${KINDS.second_order.title}”`);
 
   /**
    * Python's warnings about a design, with links to the requests that avoid them. Null if there
    * is nothing to say.
    * @param {Design} design
-   * @param {Kind | null} kind What was asked for, unless that was an id.
    * @param {AddressOf} addressOf
    */
-  function cautions(design, kind, addressOf) {
-    const { n, m } = design;
+  function cautions(design, addressOf) {
+    const { n, m, kind } = design;
     const sentences = design.warnings.map((clause) => Parts.sentence(inThePagesWords(clause)));
     const links = [];
     if (kind === "orthogonal" && !design.orthogonal) {

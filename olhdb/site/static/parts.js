@@ -81,7 +81,7 @@ const Parts = (() => {
 
   /**
    * @param {string} title
-   * @param {(Node | string | false | null)[]} content
+   * @param {(Node | string | false | null | undefined)[]} content
    */
   const card = (title, ...content) =>
     html("section", { class: "card" }, html("h2", {}, title), ...content);

@@ -181,7 +181,7 @@ const RecordsView = (() => {
       const answers = Object.entries(facts.answers[kind]);
       const widths = answers.flatMap(([m, { id }]) => (Data.storedId(id) === storedId ? +m : []));
       const name = kind === "orthogonal" ? "default" : KINDS[kind].title.toLowerCase();
-      return widths.length ? `${name} ${asRanges(widths)}` : [];
+      return widths.length ? `${name} ${asRanges(widths)}`.replace(/(?<!,) /g, "\u00a0") : [];
     });
     return uses.join("; ");
   }

@@ -35,7 +35,11 @@ const SheetView = (() => {
       "aria-describedby": "runs-remark",
     });
     const runsRemark = html("p", { id: "runs-remark" });
-    const table = new FactorTable.Editor(state.rows ?? exampleRows(), changed);
+    const table = new FactorTable.Editor(state.rows ?? exampleRows(), () => {
+      invitation.remove();
+      changed();
+    });
+    const invitation = Parts.hint("Type or paste over these examples.");
     const result = html("section", { class: "card result", "aria-label": "The run sheet" });
     const listing = html("div", { class: "listing" });
     const status = html("p", { class: "unseen", role: "status" });
@@ -86,12 +90,7 @@ const SheetView = (() => {
       "div",
       { class: "card form" },
       step(1, html("label", { for: "runs" }, "Number of runs"), runs, runsRemark),
-      step(
-        2,
-        "Factors",
-        !state.rows && Parts.hint("Type or paste over these examples."),
-        table.element,
-      ),
+      step(2, "Factors", !state.rows && invitation, table.element),
       step(3, "Kind of design", kinds),
     );
     // A long search for the order of the columns must not hold up the form.
@@ -187,7 +186,7 @@ const SheetView = (() => {
         Parts.link(Addresses.ofSize(size), design.id, "id"),
       ),
       correlationLine(sheet),
-      Nearest.cautions(design, size.kind, addressOf),
+      Nearest.cautions(design, addressOf),
       warnings.length > 0 && Parts.notice("warning", ...warnings),
       Parts.exportButtons(
         () => fileName,

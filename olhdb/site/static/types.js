@@ -90,9 +90,11 @@
  */
 
 /**
- * A design that has passed its hash. Each column holds the levels 1 to n.
+ * A design that has passed its hash. Each column holds the levels 1 to n. `kind` is that of a
+ * request which gets this design, if there is one.
  * @typedef {Measures & {
- *   n: number, stored: StoredDesign, columns: Int32Array[], randomDiscrepancies: (number | null)[]
+ *   n: number, stored: StoredDesign, columns: Int32Array[], kind: Kind | undefined,
+ *   randomDiscrepancies: (number | null)[]
  * }} Design
  */
 

@@ -119,7 +119,9 @@ const WidthChart = (() => {
       Math.min(4.5, (0.75 * (right - MARGIN.left)) / (mostRuns - first)),
     );
     const marks = records.flatMap(({ n, widest_m, published_m }) => {
-      const ours = svg("circle", { cx: x(n), cy: y(widest_m), r: radius, class: "ours" });
+      // The run sizes past the published figures are few, and have room for larger dots.
+      const r = published_m === null ? Math.max(3, radius) : radius;
+      const ours = svg("circle", { cx: x(n), cy: y(widest_m), r, class: "ours" });
       if (published_m === null) return [ours];
       const corners = `M${x(n)} ${y(published_m) - radius}l${radius} ${radius}`;
       const diamond = `${corners}l${-radius} ${radius}l${-radius} ${-radius}z`;
