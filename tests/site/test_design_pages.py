@@ -94,8 +94,9 @@ def test_the_widest_designs_download_whole(visit, large_site, shipped):
         expect_design(visitor, design)
         assert np.array_equal(downloaded(visitor), design.levels)
     page.get_by_label("Show the factors").select_option(label="81 to 100 of 100")
-    first_run = page.get_by_role("region", name="The runs").locator("tbody tr").first
-    expect(first_run.locator("td")).to_have_text(list(map(str, design.levels[0, 80:])))
+    page.locator(".runs").press("End")
+    last_run = page.locator(".runs tbody tr:last-child > *")
+    expect(last_run).to_have_text(["257", *map(str, design.levels[-1, 80:])])
 
 
 def test_what_the_site_lacks_gets_the_nearest_and_never_another_design(visitor, shipped):

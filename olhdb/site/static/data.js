@@ -57,7 +57,9 @@ const Data = (() => {
   function fromBase64(base64) {
     try {
       const text = atob(base64);
-      return new Uint8Array(text.length).map((_, k) => text.charCodeAt(k));
+      const bytes = new Uint8Array(text.length);
+      for (let k = 0; k < bytes.length; k++) bytes[k] = text.charCodeAt(k);
+      return bytes;
     } catch {
       return new Uint8Array();
     }

@@ -101,6 +101,7 @@ const DesignView = (() => {
    */
   function view(design, finder) {
     const { n, id } = design;
+    const levels = coded(design, "levels");
     const identity = html(
       "div",
       { class: "identity" },
@@ -127,9 +128,9 @@ const DesignView = (() => {
         "div",
         { class: "halves" },
         html("div", { class: "column" }, measures(design), download(design)),
-        Parts.card("Pairs of factors", ScatterMatrix.make(coded(design, "levels"))),
+        Parts.card("Pairs of factors", ScatterMatrix.make(levels)),
       ),
-      Parts.card(`The ${n} runs`, RunsTable.make(coded(design, "levels"))),
+      Parts.card(`The ${n} runs`, RunsTable.make(levels)),
       html("div", { class: "halves" }, origin(design), citation(design)),
     ];
   }

@@ -121,22 +121,28 @@ const Parts = (() => {
       html("dd", { class: "hint" }, meaning),
     );
 
+  /** @param {(Node | string)[]} cells The first is the row's heading. */
+  const tableRow = ([first, ...rest]) =>
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, first),
+      ...rest.map((cell) => html("td", {}, cell)),
+    );
+
   /**
    * A table that scrolls within its own box, by keyboard too.
    * @param {string} label
    * @param {string[]} headings
-   * @param {(Node | string)[][]} rows The first cell of each is its heading.
+   * @param {(Node | string)[][]} rows
    * @param {string} className
    */
   function table(label, headings, rows, className) {
     const head = html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text)));
-    const body = rows.map(([first, ...rest]) =>
-      html("tr", {}, html("th", { scope: "row" }, first), ...rest.map((c) => html("td", {}, c))),
-    );
     return html(
       "div",
       { class: `scrolling ${className}`, tabindex: 0, role: "region", "aria-label": label },
-      html("table", {}, html("thead", {}, head), html("tbody", {}, ...body)),
+      html("table", {}, html("thead", {}, head), html("tbody", {}, ...rows.map(tableRow))),
     );
   }
 
@@ -218,6 +224,7 @@ const Parts = (() => {
     actions,
     field,
     measure,
+    tableRow,
     table,
     copyButton,
     command,

@@ -67,8 +67,9 @@ const RunSheet = (() => {
    * @returns {Column}
    */
   function inRunOrder(byLevel, levels) {
-    const numbers = Array.from(levels, (level) => byLevel.numbers[level - 1]);
-    return { ...byLevel, numbers, texts: Array.from(levels, (level) => byLevel.texts[level - 1]) };
+    const numbers = byLevel.numbers.map((_, run) => byLevel.numbers[levels[run] - 1]);
+    const texts = byLevel.texts.map((_, run) => byLevel.texts[levels[run] - 1]);
+    return { ...byLevel, numbers, texts };
   }
 
   /**

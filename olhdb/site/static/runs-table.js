@@ -1,6 +1,13 @@
-/** The runs as a table. A wide one shows some columns at a time, since a browser lays out all. */
+/**
+ * The runs as a table. A browser is slow to lay out many cells, so a wide table shows some columns
+ * at a time, and a long one gets its later rows when it is first scrolled.
+ */
 const RunsTable = (() => {
   const COLUMNS_AT_A_TIME = 20;
+  const CELLS_AT_FIRST = 1000; // far more rows than are in view
+
+  let completeLatest = () => {};
+  addEventListener("beforeprint", () => completeLatest());
 
   /**
    * A number with zeros after it, so that the decimal points of a column line up.
@@ -24,7 +31,14 @@ const RunsTable = (() => {
         String(run + 1),
         ...shown.map((column) => padded(column.texts[run], column.decimals)),
       ]);
-      Dom.fill(holder, Parts.table("The runs", headings, rows, "runs"));
+      const atFirst = Math.ceil(CELLS_AT_FIRST / shown.length);
+      const table = Parts.table("The runs", headings, rows.slice(0, atFirst), "runs");
+      const addTheRest = () =>
+        table.querySelector("tbody")?.append(...rows.splice(atFirst).map(Parts.tableRow));
+      table.addEventListener("scroll", addTheRest);
+      table.addEventListener("focus", addTheRest);
+      completeLatest = addTheRest;
+      Dom.fill(holder, table);
     }
 
     show(0);

@@ -28,7 +28,8 @@ const Sha256 = (() => {
       const sigma1 = rotated(w[t - 2], 17) ^ rotated(w[t - 2], 19) ^ (w[t - 2] >>> 10);
       w[t] = w[t - 16] + sigma0 + w[t - 7] + sigma1;
     }
-    let [a, b, c, d, e, f, g, h] = state;
+    let [a, b, c, d] = [state[0], state[1], state[2], state[3]];
+    let [e, f, g, h] = [state[4], state[5], state[6], state[7]];
     for (let t = 0; t < 64; t++) {
       const sum0 = rotated(a, 2) ^ rotated(a, 13) ^ rotated(a, 22);
       const sum1 = rotated(e, 6) ^ rotated(e, 11) ^ rotated(e, 25);
@@ -43,7 +44,8 @@ const Sha256 = (() => {
       b = a;
       a = (t1 + t2) | 0;
     }
-    for (const [k, word] of [a, b, c, d, e, f, g, h].entries()) state[k] += word;
+    const mixed = [a, b, c, d, e, f, g, h];
+    for (let k = 0; k < 8; k++) state[k] += mixed[k];
   }
 
   /**
