@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from functools import cache
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -57,22 +58,29 @@ def site_copy(site, tmp_path):
     return shutil.copytree(site, tmp_path / AWKWARD_FOLDER)
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """Opens a window with these options, or finds the one that is open: a new one is costly."""
+
+    @cache
+    def with_options(**options):
+        clipboard = ["clipboard-read", "clipboard-write"]
+        return Visitor(browser.new_context(**{"locale": "en-GB"} | options, permissions=clipboard))
+
+    return with_options
+
+
 @pytest.fixture
-def visit(browser):
-    """Makes a visitor to a site's folder or address. Any fault that it meets fails the test."""
+def visit(window):
+    """Brings a visitor to a site's folder or address. Any fault that it meets fails the test."""
     visitors = []
 
-    def make(site, **options):
-        context = browser.new_context(
-            **{"locale": "en-GB", "permissions": ["clipboard-read", "clipboard-write"]} | options
-        )
-        address = site if isinstance(site, str) else (site / "index.html").as_uri()
-        visitors.append(Visitor(context, address))
+    def arrive(site, **options):
+        visitors.append(window(**options))
+        visitors[-1].arrive(site if isinstance(site, str) else (site / "index.html").as_uri())
         return visitors[-1]
 
-    yield make
-    for visitor in visitors:
-        visitor.page.context.close()
+    yield arrive
     assert [fault for visitor in visitors for fault in visitor.faults] == []
 
 

@@ -127,6 +127,16 @@ def test_what_the_site_lacks_gets_the_nearest_and_never_another_design(visitor, 
     expect_design(visitor, shipped.get(40, 12))
 
 
+def test_a_design_that_python_makes_at_a_stored_run_size_gets_its_command(visit, new_site):
+    assert "_gen" in Catalog(FORMAT_1).get(17, 9).id
+    visitor = visit(new_site(FORMAT_1))
+    visitor.open("#n=17&m=9")
+    expect(visitor.view).to_contain_text("This site has no design of 17 runs and 9 factors")
+    expect(visitor.view).to_contain_text("olhdb get 17 9")
+    visitor.link("17 runs, 8 factors").click()
+    expect_design(visitor, Catalog(FORMAT_1).get(17, 8))
+
+
 def test_the_chart_leads_to_a_run_size_and_on_to_a_design(visitor, shipped):
     records = shipped.sql("select * from run_sizes where n between 15 and 40 and n % 4 != 2")
     page = visitor.open()
@@ -182,7 +192,9 @@ def test_a_recipe_links_to_its_ingredients_also_outside_the_cut(visit, new_site,
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_every_view_fits_a_phone_and_labels_its_controls(visit, site, scheme):
-    visitor = visit(site, viewport={"width": 340, "height": 700}, color_scheme=scheme)
+    visitor = visit(site, is_mobile=True)
+    visitor.page.set_viewport_size({"width": 340, "height": 700})
+    visitor.page.emulate_media(color_scheme=scheme)
     for address, heading in {
         "": "Get a run sheet",
         "#records": "Records",
@@ -206,7 +218,8 @@ def test_it_works_from_a_plain_host_that_offers_no_hashing_and_no_clipboard(visi
         threading.Thread(target=server.serve_forever, args=[0.05]).start()
         try:
             folder = site.as_uri().rpartition("/")[2]
-            visitor = visit(f"http://127.0.0.1:{server.server_port}/{folder}/index.html")
+            address = f"http://127.0.0.1:{server.server_port}/{folder}/index.html"
+            visitor = visit(address, locale="en-US")  # a window of its own, for the script below
             # A browser trusts the loopback address, so take away what other hosts lack.
             visitor.page.add_init_script(
                 "window.clipboard = navigator.clipboard;"

@@ -236,13 +236,14 @@ def test_each_mistake_is_marked_at_its_cell_with_the_cause(visitor):
 
 
 def test_a_doubtful_number_is_settled_by_the_others_or_refused(visit, site):
-    def highest(visitor, low, high):
+    def highest(low, high):
+        visitor = visit(site)
         visitor.open_sheet(17, named([{"low": low, "high": high}]))
         return max(float(row[0]) for row in visitor.download_rows()[1:])
 
-    assert highest(visit(site), "0,5", "1,250") == 1.25
-    assert highest(visit(site), "1.000,5", "1.250") == 1250
-    assert highest(visit(site), "0", "1.250") == 1.25
+    assert highest("0,5", "1,250") == 1.25
+    assert highest("1.000,5", "1.250") == 1250
+    assert highest("0", "1.250") == 1.25
     german = visit(site, locale="de-DE")
     german.open_sheet(17, named([{"low": "0", "high": "1.250"}]))
     expect(german.view).to_contain_text("1.250 could be two numbers")

@@ -11,15 +11,20 @@ ROW_FIELDS = ("name", "type", "low", "high", "decimals", "labels")
 class Visitor:
     """A browser tab that records every script error, dialog and request outside the site."""
 
-    def __init__(self, context, address):
+    def __init__(self, context):
         self.page = context.new_page()
-        self.address = address
+        self.address = ""
         self.faults = []
         self.requested = []
         self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error}"))
         self.page.on("dialog", self._refuse)
         self.page.on("websocket", lambda socket: self.faults.append(f"requested {socket.url}"))
         context.on("request", self._note)
+
+    def arrive(self, address):
+        """Start afresh at a site."""
+        self.page.goto("about:blank")
+        self.address, self.faults, self.requested = address, [], []
 
     def _refuse(self, dialog):
         self.faults.append(f"dialog: {dialog.message}")

@@ -1,6 +1,6 @@
 /**
- * The measures of spread of olhdb/metrics.py, for the first columns of a stored design. Python
- * would take minutes to measure every such cut in advance; the page measures the one that it shows.
+ * The measures of spread of olhdb/metrics.py, for the first columns of a stored design. To
+ * measure every such cut in advance would take too long, so the page measures the one it shows.
  */
 const Spread = (() => {
   const MOST_WORK = 1.5e8; // n^2 m, a fraction of a second
