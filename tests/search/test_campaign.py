@@ -132,3 +132,12 @@ def test_a_find_that_is_no_wider_is_saved_only_if_better_spread(tmp_path):
     known.add(spread)
     assert not known.may_improve(spread)
     assert (KnownResults(tmp_path, [24], fresh=False).spread_scores(24)[12:] < np.inf).all()
+
+
+def test_second_order_designs_are_scored_among_themselves(tmp_path):
+    known = KnownResults(tmp_path, [128], fresh=False)
+    any_kind, second_order = known.spread_scores(128), known.spread_scores(128, "second_order")
+    assert len(second_order) == known.width("second_order", 128) < len(any_kind)
+    losses = second_order[12:] - any_kind[12 : len(second_order)]
+    assert losses.min() >= 0
+    assert losses.max() > 0

@@ -33,8 +33,8 @@ class KnownResults:
         self._widths: dict[tuple[str, int], int] = defaultdict(int)
         self._tried: dict[tuple[str, int, int], list[dict[str, Any]]] = defaultdict(list)
         self._bounds: dict[int, int] = {}
-        self._scores: dict[int, Floats] = {}
-        self._unscored: dict[int, list[Levels]] = defaultdict(list)
+        self._scores: dict[tuple[str, int], Floats] = {}
+        self._unscored: dict[tuple[str, int], list[Levels]] = defaultdict(list)
         folders = [out] if fresh else [out, layout.shipped("catalog")]
         self._catalog = next((each for each in folders if (each / layout.INDEX).exists()), None)
         if self._catalog is not None:
@@ -59,19 +59,20 @@ class KnownResults:
         """The most orthogonal columns that n runs could have, for all that is proven."""
         return self._bounds.get(n, n - 1)
 
-    def spread_scores(self, n: int) -> Floats:
+    def spread_scores(self, n: int, family: str = "widest") -> Floats:
         """The best `_spread_scores` of any orthogonal design held, at each width to the widest.
 
         Entry m - 1 is for m columns. It is infinite if no design of 13 or more columns has m.
+        For the family "second_order", only designs of second order count.
         """
-        if n not in self._scores:
-            self._scores[n] = np.full(n, np.inf)
-            self._unscored[n] += self._stored_wide_designs(n)
-        best = self._scores[n]
-        for levels in self._unscored.pop(n, ()):
+        if (family, n) not in self._scores:
+            self._scores[family, n] = np.full(n, np.inf)
+            self._unscored[family, n] += self._stored_wide_designs(family, n)
+        best = self._scores[family, n]
+        for levels in self._unscored.pop((family, n), ()):
             m = levels.shape[1]
             best[:m] = np.minimum(best[:m], _spread_scores(levels))
-        return best[: self.width("widest", n)].copy()
+        return best[: self.width(family, n)].copy()
 
     def has_result_of(self, task: Task) -> bool:
         """Whether a design of the task's family and size, seed, effort and options is held."""
@@ -90,9 +91,9 @@ class KnownResults:
             return True
         if m > self.width(find.family, n):
             return True
-        if find.family != "widest" or m < _NARROWEST_SCORED:
+        if m < _NARROWEST_SCORED:
             return False
-        gains = self.spread_scores(n)[:m] - _spread_scores(find.levels)
+        gains = self.spread_scores(n, find.family)[:m] - _spread_scores(find.levels)
         return bool(gains[_NARROWEST_SCORED - 1 :].max() > _LEAST_GAIN)
 
     def add(self, find: Find) -> None:
@@ -102,7 +103,9 @@ class KnownResults:
         if find.family in _WIDE_FAMILIES:
             self._widen(find.family, n, m)
         if find.family in ORTHOGONAL_FAMILIES and m >= _NARROWEST_SCORED:
-            self._unscored[n].append(find.levels)
+            self._unscored["widest", n].append(find.levels)
+            if metrics.is_second_order(find.levels):
+                self._unscored["second_order", n].append(find.levels)
         if find.proven_widest:
             self._bounds[n] = m
 
@@ -110,11 +113,12 @@ class KnownResults:
         for served in {"widest", family}:
             self._widths[served, n] = max(self._widths[served, n], m)
 
-    def _stored_wide_designs(self, n: int) -> list[Levels]:
+    def _stored_wide_designs(self, family: str, n: int) -> list[Levels]:
         if self._catalog is None:
             return []
         with open_index(self._catalog) as index:
-            rows = index.designs("n = ? and orthogonal and m >= ?", (n, _NARROWEST_SCORED))
+            kind = "second_order" if family == "second_order" else "orthogonal"
+            rows = index.designs(f"n = ? and {kind} and m >= ?", (n, _NARROWEST_SCORED))
         return [read_levels(self._catalog, row) for row in rows]
 
     def _read_index(self, folder: Path) -> None:
