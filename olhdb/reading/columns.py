@@ -22,6 +22,10 @@ from olhdb.reading.words import FLAG_ROLES, SETTING_ROLES, word
 SALIB_HEADINGS = {"lowerbound", "upperbound", "group", "dist"}
 PETAB_START_PRIOR = ("initializationpriortype", "initializationpriorparameters")
 
+_FLAG_STEMS = re.compile(
+    r"^(use|is)?log|log$|integ|discret|fix|vary|ganzz|entier"
+)  # as in logparam
+
 Filled = defaultdict[str | None, set[int]]  # for each role, the factors that have a cell for it
 
 
@@ -174,14 +178,17 @@ def _cells_suit_role(column: Column, bounded: set[int], taken: set[int]) -> bool
     cells = column.cells.values()
     if column.role in SETTING_ROLES:
         return (
-            word(column.heading) in ("parameterscale", "dists")
-            or any(words.is_keyword(x) or _is_known_call(x) or _has_no_value(x) for x in cells)
-            or all(map(words.is_default, cells))
+            word(column.heading) in ("parameterscale", "dists", "disttype", "distname")
+            or any(words.is_keyword(x) or words.mentions_setting(x) for x in cells)
+            or any(_is_known_call(x) or _has_no_value(x) for x in cells)
+            or all(words.is_default(x) or word(str(x)) in words.CODES for x in cells)
         )
     if not taken.isdisjoint(column.cells):
         return False
     if column.role in ("low", "high", "step", "decimals"):
         return any(_is_data(cell) or _has_no_value(cell) for cell in cells)
+    if column.role == "bounds":  # a single number is the range's width, or a step
+        return not all(map(is_number, cells))
     if column.role == "values":
         return bounded.isdisjoint(column.cells)
     if column.role == "weights":  # a single number is more likely the factor's importance
@@ -222,8 +229,11 @@ def _may_matter(column: Column, grid: Grid) -> bool:
     for cell in cells if found & words.SUSPICIOUS else ():
         if isinstance(cell, UnsavedFormula):
             raise OlhdbError(f"{grid.name}: {cell.advice}")
-        if _is_data(cell) or _has_no_value(cell) or words.flag(cell) or words.changes_factor(cell):
+        is_setting = words.changes_factor(cell) or words.mentions_setting(cell)
+        if is_setting or _is_data(cell) or _has_no_value(cell) or words.flag(cell) is not None:
             return True
+    if all(words.flag(cell) is not None for cell in cells):
+        return bool(_FLAG_STEMS.search(word(column.heading)))
     return any(map(_holds_settings, cells)) or _are_settings(list(column.cells.values()))
 
 

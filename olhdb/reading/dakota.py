@@ -7,6 +7,7 @@ from typing import Any
 
 from olhdb.errors import OlhdbError
 from olhdb.reading.entries import (
+    FORMATS_READ,
     MOST_FACTORS,
     Entry,
     Options,
@@ -66,6 +67,8 @@ _KIND = r"\w+_uncertain(?:_set)?|(?:continuous|discrete)_(?:design|state)\w*"
 _STARTS_VARIABLES = re.compile(
     rf"(?im)^[ \t]*(?:variables\b[^\n:]*?)?\b(?:{_KIND})[\s=,\\]+(?:\d|integer|real|string)"
 )
+_DESCRIBES_VARIABLES = re.compile(r"(?im)^[ \t]*variables\b(?![ \t]*[:=])|descriptor|er_bounds")
+_BLOCK_ALONE = re.compile(rf"(?m)^({'|'.join(BLOCKS)}),?[ \t\\]*$")
 _TOKEN = re.compile(r"""#.*|(\d+\s*\*\s*)?(?:'([^'\n]*)'|"([^"\n]*)"|([^\s=,\\#'"]+))""")
 _NUMBER = re.compile(r"[-+]?((\d++\.?\d*|\.\d+)([eEdD][-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
 
@@ -91,11 +94,10 @@ class Group:
 
 
 def is_dakota(text: str) -> bool:
-    """Whether text declares variables as Dakota does."""
-    marks = re.search(
-        r"(?im)^[ \t]*variables\b(?![ \t]*[:=])|descriptor|(lower|upper)_bounds", text
-    )
-    return bool(marks and _STARTS_VARIABLES.search(text))
+    """Whether text declares variables as Dakota does, or has Dakota's other blocks."""
+    if len(set(_BLOCK_ALONE.findall(text))) > 2:
+        return True
+    return bool(_STARTS_VARIABLES.search(text) and _DESCRIBES_VARIABLES.search(text))
 
 
 def dakota_entries(text: str, grid: Grid, options: Options) -> list[Entry]:
@@ -110,10 +112,10 @@ def dakota_entries(text: str, grid: Grid, options: Options) -> list[Entry]:
         else:
             entries += _entries(group, view, grid, others)
             check_count(len(entries), grid.source)
+    if not entries:
+        raise OlhdbError(f"{grid.source}: no Dakota variables found; {FORMATS_READ}")
     doubtful = [each.name for each in others if not _is_harmless(each, constraints)] + constraints
     refuse_unknown([name for name in doubtful if not options.ignores(name)], grid.source, "keyword")
-    if not entries:
-        raise OlhdbError(f"{grid.source}: no Dakota variables found")
     blocks = [each.name for each in keywords if each.name in BLOCKS and each.name != "variables"]
     if left_out := blocks + [each.name for each in others]:
         grid.notes.append(f"read Dakota's variables, and left out {quoted(left_out, 40)}")

@@ -15,7 +15,7 @@ _MARKED = (  # UTF-32's mark begins with UTF-16's, so it comes first
 # Western text has its accents one or two at a time, and no use for these signs.
 _NOT_WESTERN = re.compile("[^\x00-\x7f]{4}|[\xc0-\xff]{3}|[\ufffd\u0192\u2020\u2021\u02c6\u201a]")
 _OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "gbk", "cp932", "cp949")
-_CONTROL_CODES = re.compile("[\x01-\x08\x0e-\x19]")
+_CONTROL_CODES = [chr(code) for code in (*range(0x01, 0x09), *range(0x0E, 0x1A))]
 
 
 def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
@@ -35,14 +35,18 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
                 f"{source} is not valid {encoding} ({error}); save it again, or correct --encoding"
             ) from None
         text = content.decode("cp1252", "replace")
-        if not _CONTROL_CODES.search(text):
+        if not _is_binary(text):
             _require_western(content, text, source)
         notes = ["not UTF-8, so read as Windows-1252; if the names look wrong, give --encoding"]
     except LookupError:
         raise OlhdbError(f"unknown encoding {encoding!r}; try cp1252 or utf-16") from None
-    if _CONTROL_CODES.search(text):
+    if _is_binary(text):
         raise OlhdbError(f"{source} is not text, and not an xlsx, xls or ods workbook")
     return text.removesuffix("\x1a"), notes
+
+
+def _is_binary(text: str) -> bool:
+    return any(code in text for code in _CONTROL_CODES)  # far quicker than one regular expression
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

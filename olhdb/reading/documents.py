@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from olhdb.errors import OlhdbError
+from olhdb.reading.entries import FORMATS_READ
 
 MOST_DEPTH = 50
 MOST_ITEMS = 1_000_000  # with every YAML alias written out
@@ -91,6 +92,7 @@ def parse_document(text: str, source: str, language: str) -> Any:
         return _parse_yaml(text, source)
     if language == "TOML":
         return _with_members(_parse_toml(text, source), source, MOST_DEPTH)
+    text = re.sub(r"(?m)^[ \t]*//.*", "", text)  # editors allow such comments
     return _with_members(parse_json(text, source, object_pairs_hook=Members), source, MOST_DEPTH)
 
 
@@ -120,11 +122,12 @@ def _parse_toml(text: str, source: str) -> dict[str, Any]:
     if _LONG_DOTTED_KEY.search(text):  # tomllib's memory grows as the square of its length
         raise _too_deep(source)
     try:
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+        return tomllib.loads(text)
     except RecursionError:
         raise _too_deep(source) from None
     except ValueError as error:
-        raise OlhdbError(f"{source}: not valid TOML: {error}") from None
+        advice = "" if source.lower().endswith(".toml") else f"; {FORMATS_READ}"
+        raise OlhdbError(f"{source}: not valid TOML: {error}{advice}") from None
 
 
 def _parse_yaml(text: str, source: str) -> Any:

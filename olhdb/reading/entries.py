@@ -14,6 +14,8 @@ from olhdb.reading.words import word
 MOST_FACTORS = 10_000
 MOST_FLAGS = 50  # in one piece of advice
 PLACEHOLDERS = ("-", "\N{EN DASH}", "\N{EM DASH}", "NA", "N/A", "n/a")  # for "does not apply"
+CHECK_ADVICE = "to measure a finished design, use `olhdb check`"
+FORMATS_READ = "olhdb reads tables in text or workbooks, JSON, YAML, TOML and Dakota's input files"
 
 
 @dataclass(frozen=True)

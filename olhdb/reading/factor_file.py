@@ -1,5 +1,6 @@
 """Reading a factor file."""
 
+import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,14 +17,14 @@ from olhdb.reading.dakota import dakota_entries, is_dakota
 from olhdb.reading.decoding import decode
 from olhdb.reading.delimited import split_text
 from olhdb.reading.documents import document_format, parse_document
-from olhdb.reading.entries import MOST_FACTORS, Options, check_count
+from olhdb.reading.entries import CHECK_ADVICE, MOST_FACTORS, Options, check_count
 from olhdb.reading.grid import Grid, NothingFound, as_text, quoted
 from olhdb.reading.interpretation import make_factors
 from olhdb.reading.labelled import labelled_entries
 from olhdb.reading.numbers import MARKS, is_number
 from olhdb.reading.sections import document_entries
 from olhdb.reading.source import check_options, from_one_sheet, read_bytes
-from olhdb.reading.unlabelled import CHECK_ADVICE, LayoutNeeded, by_position, is_correlation_matrix
+from olhdb.reading.unlabelled import LayoutNeeded, by_position, is_correlation_matrix
 from olhdb.reading.words import word
 from olhdb.text import counted
 
@@ -115,6 +116,7 @@ def _read(
         raise OlhdbError(f"{source} is not a factor file; {CHECK_ADVICE}")
 
     text, notes = decode(content, source, encoding)
+    text = _as_typed(text)
     grid = Grid(source, notes=notes)
     if is_dakota(text):
         entries = dakota_entries(text, grid, options)
@@ -130,6 +132,12 @@ def _read(
         grid.notes += notes
         return _from_table(grid, options), grid
     return make_factors(entries, grid, options.decimal), grid
+
+
+def _as_typed(text: str) -> str:
+    """Undo what other systems, web pages and Markdown do to text, and keep its line numbers."""
+    text = re.sub(r"\r{1,2}\n|\r", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
+    return re.sub(r"(?m)^```.*", "", text)
 
 
 def _from_workbook(grids: list[Grid], options: Options) -> tuple[Factors, Grid]:

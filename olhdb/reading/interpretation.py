@@ -27,6 +27,7 @@ KNOWN_SETTINGS = {
 FLAG_SETTINGS = {
     "log": (True, "log"),
     "integer": (True, "int"),
+    "discrete": (True, "discrete"),
     "fixed": (True, "fixed"),
     "varies": (False, "fixed"),
 }
@@ -41,6 +42,7 @@ def make_factors(entries: list[Entry], grid: Grid, decimal: str | None) -> dict[
         entries = [entry for above, entry in pairs if not above or above.fields != entry.fields]
     cells = (entry.peek(role) for entry in entries for role in NUMERIC_ROLES)
     numbers = Numbers((cell for cell in cells if isinstance(cell, str)), grid.delimiter, decimal)
+    highs = [entry.peek("high") for entry in entries]
     factors: dict[str, Factor] = {}
     lines: dict[str, int] = {}
     remarks: dict[str, list[str]] = {}  # the factors that each remark is about
@@ -53,8 +55,9 @@ def make_factors(entries: list[Entry], grid: Grid, decimal: str | None) -> dict[
             entry.read_single("name")
             if name in lines:
                 raise OlhdbError(f"duplicate name, first used on {grid.place(lines[name])}")
+            if word(name) in words.TOTALS:
+                _refuse_totals(highs[: len(lines) + 1], numbers)
             if factor := interpreter.factor():
-                _refuse_totals(name, factor, factors)
                 factors[name] = factor
         except OlhdbError as error:
             raise OlhdbError(f"{grid.where(entry.line)}, factor {name[:80]!r}: {error}") from None
@@ -67,11 +70,11 @@ def make_factors(entries: list[Entry], grid: Grid, decimal: str | None) -> dict[
     return factors
 
 
-def _refuse_totals(name: str, factor: Factor, above: dict[str, Factor]) -> None:
-    """Refuse a row of totals, which looks like one more factor."""
-    if word(name) in words.TOTALS and len(above) > 1 and factor.high is not None:
-        total = sum(each.high or 0 for each in above.values())
-        if math.isclose(factor.high, total, rel_tol=1e-3):
+def _refuse_totals(highs: list[Any], numbers: Numbers) -> None:
+    """Refuse a row of totals, which looks like one more factor. Its high is the last one."""
+    if len(highs) > 2 and is_number(highs[-1]):
+        *above, total = map(numbers.read, filter(is_number, highs))
+        if math.isclose(total, sum(above), rel_tol=1e-3):
             raise OlhdbError("this is the sum of the rows above; delete it, or rename the factor")
 
 

@@ -1,18 +1,27 @@
 """Factor tables with headings: along a header row, or down a column as in the NPS workbook."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from olhdb.errors import OlhdbError
 from olhdb.reading.columns import Column, make_entries
 from olhdb.reading.entries import Entry, Options, check_count
 from olhdb.reading.grid import Cell, Grid, NothingFound, Row, UnsavedFormula, as_text
+from olhdb.reading.notation import is_call, split_range
 from olhdb.reading.numbers import is_number
-from olhdb.reading.words import EVERYDAY_BOUNDS, USUAL_ROLES, is_header, role, word
+from olhdb.reading.words import (
+    BOUNDS,
+    EVERYDAY_BOUNDS,
+    USUAL_ROLES,
+    is_header,
+    is_keyword,
+    role,
+    word,
+)
 
 ROWS_SEARCHED = 100  # the headings must come within these
 LABEL_COLUMNS = 3  # likewise, where they stand at the side
 MOST_HEADINGS = 1000
-BOUNDS = {"low", "high"}
 
 
 def labelled_entries(grid: Grid, options: Options) -> list[Entry] | None:
@@ -24,7 +33,7 @@ def labelled_entries(grid: Grid, options: Options) -> list[Entry] | None:
         else None
     )
     # Above the rows min and max, `parameter, gap, mu` is no header, whatever mu can mean.
-    if header and (side is None or _heads_bounds(grid, header)):
+    if header and (side is None or _roles(header, usual_only=True) >= BOUNDS):
         return _under_header(grid, header, options)
     return None if side is None else _beside_labels(grid, side, options)
 
@@ -32,17 +41,23 @@ def labelled_entries(grid: Grid, options: Options) -> list[Entry] | None:
 def _find_header(grid: Grid) -> Row | None:
     """The fullest header among the rows above the numbers; a title may use the same words."""
     found = []
-    for row, below in zip(grid.rows[:ROWS_SEARCHED], [*grid.rows[1:], None], strict=False):
-        if is_header(row.cells) and not (below and _is_title(grid, row, below)):
+    for k, row in enumerate(grid.rows[:ROWS_SEARCHED]):
+        if is_header(row.cells) and _is_borne_out(grid, row, grid.rows[k + 1 : k + ROWS_SEARCHED]):
             found.append(row)
         elif found and any(map(is_number, row.cells)):
             break
     if found:
-        header = max(found, key=lambda row: (_roles(row) >= BOUNDS, len(_roles(row))))
+        header = max(found, key=_fullness)
         return _with_upper_tier(grid, header)
     # A header may be written as a comment, just above the factors.
     above = [row for row in grid.comments if grid.rows and row.line < grid.rows[0].line]
     return next((row for row in above[::-1] if _fits(row, grid.rows[0])), None)
+
+
+def _fullness(header: Row) -> tuple[bool, bool, int]:
+    """Rank a header by whether it has both bounds, in the usual words or any, then by its roles."""
+    roles = _roles(header)
+    return _roles(header, usual_only=True) >= BOUNDS, roles >= BOUNDS, len(roles)
 
 
 def _roles(row: Row, usual_only: bool = False) -> set[str]:
@@ -50,17 +65,40 @@ def _roles(row: Row, usual_only: bool = False) -> set[str]:
     return set(filter(None, roles))
 
 
-def _is_title(grid: Grid, row: Row, below: Row) -> bool:
-    """Whether words such as `Parameter ranges` stand above lines of a name and two numbers."""
-    usual = _roles(row, usual_only=True)
-    if usual >= BOUNDS or usual == {"name", "values"}:
+def _is_borne_out(grid: Grid, header: Row, below: list[Row]) -> bool:
+    """Whether the rows beneath bear out a header, which may be a title or a row of names.
+
+    `Parameter ranges` is made of headings, and so is `factor, start, end` over rows of numbers.
+    """
+    usual = _roles(header, usual_only=True)
+    if usual >= BOUNDS:
+        return True
+    if not below or all(map(is_number, below[-1].cells)) or sum(map(is_number, header.cells)) > 1:
         return False
-    name_and_numbers = [is_number(below.cell(k)) for k in range(3)] == [False, True, True]
-    set_apart = grid.delimiter == " " or below.after_gap
-    is_such_a_line = is_number(row.cell(1)) and is_number(row.cell(2))
-    return name_and_numbers and (
-        is_such_a_line or (set_apart and len(row.cells) != len(below.cells))
-    )
+    set_apart = grid.delimiter == " " or below[0].after_gap
+    too_long = set_apart and len(below[0].cells) > len(header.cells)
+    if is_header(usual):
+        return not too_long or [word(cell) for cell in header.cells] == ["name", "values"]
+    roles = list(map(role, header.cells))
+    if any(_spans_bounds(header, k, below) for k in range(len(roles))):
+        return grid.delimiter != " "
+    return not too_long and any(_gives_range(zip(roles, row.cells, strict=False)) for row in below)
+
+
+def _gives_range(cells: Iterable[tuple[str | None, Cell]]) -> bool:
+    """Whether one factor's cells, each with its role, hold bounds, a list or a distribution."""
+    numeric = set()
+    for meaning, cell in cells:
+        text = as_text(cell)
+        if is_number(cell) or isinstance(cell, UnsavedFormula):
+            numeric.add(meaning)
+        if (
+            (meaning == "bounds" and split_range(text))
+            or (meaning == "values" and any(mark in text for mark in "|,;"))
+            or (meaning == "distribution" and (is_keyword(cell) or is_call(cell)))
+        ):
+            return True
+    return numeric >= BOUNDS
 
 
 def _with_upper_tier(grid: Grid, header: Row) -> Row:
@@ -79,13 +117,6 @@ def _fits(comment: Row, first: Row) -> bool:
     in_salib_order = bounds == [1, 2] and role(comment.cell(3)) is None
     numeric = len(bounds) == 2 and all(is_number(first.cell(k)) for k in bounds)
     return role(comment.cell(0)) == "name" and numeric and not in_salib_order
-
-
-def _heads_bounds(grid: Grid, header: Row) -> bool:
-    """Whether a header clearly has low and high, whatever the rows beneath it are called."""
-    below = [row for row in grid.rows[:ROWS_SEARCHED] if row.line > header.line]
-    all_labelled = all(role(row.cell(0)) for row in below)
-    return _roles(header, usual_only=all_labelled) >= BOUNDS
 
 
 def _under_header(grid: Grid, header: Row, options: Options) -> list[Entry]:
@@ -113,7 +144,9 @@ def _under_header(grid: Grid, header: Row, options: Options) -> list[Entry]:
 
 def _spans_bounds(header: Row, column: int, rows: list[Row]) -> bool:
     """Whether one heading, such as `Range`, stands over two columns of numbers."""
-    if role(header.cell(column)) != "bounds" or "low" in _roles(header):
+    if role(header.cell(column)) != "bounds" or header.cell(column + 1) != "":
+        return False
+    if "low" in _roles(header):
         return False
     return any(is_number(row.cell(column)) and is_number(row.cell(column + 1)) for row in rows)
 
@@ -207,13 +240,24 @@ def _find_labels(grid: Grid, beside_header: bool) -> int | None:
         if beside_header and len(numeric) < max(len(bounds), 2):
             continue
         names = _names_row(rows, side)
-        if names is None:
-            found = _are_bare_bounds(rows, side)
-        else:  # a line such as `factor 0 1` is a factor, and no row of names
-            found = len(bounds) > 1 or not any(map(is_number, names.cells))
-        if found:
+        if _are_labels(rows, side, names) if names else _are_bare_bounds(rows, side):
             return side
     return None
+
+
+def _are_labels(rows: list[Row], side: int, names: Row) -> bool:
+    """Whether a column holds labels, and not the names of factors such as `start` and `end`."""
+    if {USUAL_ROLES.get(word(row.cell(side))) for row in rows} >= BOUNDS:
+        return True
+    labelled = [row for row in rows if row is not names and role(row.cell(side))]
+    if any(map(is_number, names.cells)) or any(
+        len(row.cells) > len(names.cells) for row in labelled
+    ):
+        return False
+    return any(
+        _gives_range((role(row.cell(side)), row.cell(k)) for row in labelled)
+        for k in range(side + 1, min(len(names.cells), MOST_HEADINGS))
+    )
 
 
 def _names_row(rows: list[Row], side: int) -> Row | None:

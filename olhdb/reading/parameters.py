@@ -69,7 +69,7 @@ def read_range(entry: Entry, said: set[str], numbers: Numbers) -> Arguments:
 
 def _read_ends(entry: Entry, numbers: Numbers) -> list[float]:
     """The numbers under low and high, or else those in one cell such as `[0, 1]`."""
-    if "low" in entry or "high" in entry or "values" in entry or "bounds" not in entry:
+    if "bounds" not in entry or "values" in entry or ("low" in entry and "high" in entry):
         return [entry.read_number(role, numbers) for role in ("low", "high") if role in entry]
     cell = entry.read("bounds")
     parts = split_range(cell) if isinstance(cell, str) else cell

@@ -9,7 +9,7 @@ from typing import Any
 from olhdb.errors import OlhdbError
 from olhdb.reading import words
 from olhdb.reading.columns import Column, make_entries
-from olhdb.reading.documents import Members
+from olhdb.reading.documents import Anchored, Members
 from olhdb.reading.entries import Entry, Options, check_count, ignore_flags, is_filled
 from olhdb.reading.grid import Grid, clean
 from olhdb.reading.notation import is_call
@@ -17,6 +17,7 @@ from olhdb.reading.numbers import is_number
 from olhdb.reading.shapes import (
     Fields,
     fields_of,
+    flattened,
     is_factor,
     is_group,
     is_nested,
@@ -25,7 +26,7 @@ from olhdb.reading.shapes import (
     is_parallel,
     items_of,
 )
-from olhdb.reading.words import FLAG_ROLES, SETTING_ROLES, role, word
+from olhdb.reading.words import BOUNDS, FLAG_ROLES, SETTING_ROLES, role, word
 
 Path = tuple[str, ...]  # the keys that lead to a value
 
@@ -69,6 +70,11 @@ class Records:
                     self.others.append((key, value))
                 elif is_group(value) or is_parallel(value):
                     self.add_section(value, True, (*above, key))
+                elif isinstance(value, Members) and not any(role(x) for x, _ in flattened(value)):
+                    raise OlhdbError(
+                        f"{self.grid.source}: {key!r} has no key that olhdb knows; for a factor, "
+                        f"use low and high; to leave it out, give {ignore_flags([key])}"
+                    )
                 else:
                     self._add(value, (*above, key))
 
@@ -81,7 +87,7 @@ class Records:
             hinted = found & (words.TIES | words.SUSPICIOUS)
             return ignored or not value or bool(hinted and (mentioned - {key}) & keys)
         if isinstance(value, Members) and word(key) in words.DEFAULTS:
-            return True
+            return isinstance(value, Anchored) or not {role(each) for each, _ in value} >= BOUNDS
         if is_factor(value) or is_numeric(value) or is_call(value):
             return False
         if ignored or found & words.TIES:
@@ -214,7 +220,7 @@ def _with_likely_names(parts: Fields) -> Fields:
 def _is_one_factor(members: Members) -> bool:
     """Whether an object is like {"low": 0, "high": 1}, and no list of constants."""
     plain = {role(key) for key, value in members if not is_nested(value)}
-    return {"low", "high"} <= plain and all(role(key) or isinstance(x, str) for key, x in members)
+    return plain >= BOUNDS and all(role(key) or isinstance(x, str) for key, x in members)
 
 
 def _may_be_factor(value: Any) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from olhdb.errors import OlhdbError
 from olhdb.reading import words
 from olhdb.reading.documents import Anchored, Members
-from olhdb.reading.entries import Entry, Options, ignore_flags, refuse_unknown
+from olhdb.reading.entries import CHECK_ADVICE, Entry, Options, ignore_flags, refuse_unknown
 from olhdb.reading.grid import Grid, quoted
 from olhdb.reading.records import Path, Records
 from olhdb.reading.shapes import (
@@ -19,7 +19,6 @@ from olhdb.reading.shapes import (
     is_range,
     items_of,
 )
-from olhdb.reading.unlabelled import CHECK_ADVICE
 from olhdb.reading.words import SETTING_ROLES, word
 
 USUAL_SECTIONS = ("factors", "parameters", "params", "variables")

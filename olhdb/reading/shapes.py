@@ -60,7 +60,7 @@ def is_factor(value: Any) -> bool:
     if any(_defines_factor(key, item) for key, item in value if word(key) != "range"):
         return True
     # In a group, `range` and `scale` may be the names of factors, beside other names.
-    has_others = any(is_range(item) for key, item in value if not _is_known_key(key))
+    has_others = any(is_range(item) for key, item in value if not _is_part_of_factor(key, item))
     return not has_others and any(_defines_factor(key, item) for key, item in flattened(value))
 
 
@@ -73,9 +73,13 @@ def _defines_factor(key: str, value: Any) -> bool:
     return not is_nested(value) and (meaning in DEFINING_ROLES or is_setting)
 
 
-def _is_known_key(key: str) -> bool:
-    is_setting = words.settings(key) is not None
-    return bool(role(key)) or is_setting or word(key) in WRAPPERS or words.is_descriptive(key)
+def _is_part_of_factor(key: str, value: Any) -> bool:
+    return (
+        role(key) in ("bounds", *SETTING_ROLES)
+        or word(key) in WRAPPERS
+        or words.is_descriptive(key)
+        or _names_distribution(key, value)
+    )
 
 
 def is_range(value: Any) -> bool:
@@ -98,7 +102,7 @@ def is_parallel(value: Any) -> bool:
     """Whether each key holds one thing for all factors, as in {"low": [0, 5], "high": [1, 9]}."""
     if not isinstance(value, Members):
         return False
-    parts = {role(key): item for key, item in value if is_nested(item)}
+    parts = {role(key): item for key, item in reversed(value) if is_nested(item)}
     parts = {k: item for k, item in parts.items() if isinstance(item, list) or not is_factor(item)}
     has_names = is_factor(parts.get("name"))
     bounds = parts.get("bounds")
@@ -116,7 +120,7 @@ def is_parallel(value: Any) -> bool:
     roles = {role(key) for key, _ in value if has_names or word(key) not in words.EVERYDAY_BOUNDS}
     ends = [items_of(parts[end]) for end in ("low", "high") if end in parts]
     numeric = has_names or all(any(map(is_numeric, items)) for items in ends)
-    return {"low", "high"} <= roles and bool(ends) and numeric
+    return roles >= words.BOUNDS and bool(ends) and numeric
 
 
 def flattened(members: Members) -> Iterator[tuple[str, Any]]:
@@ -124,7 +128,6 @@ def flattened(members: Members) -> Iterator[tuple[str, Any]]:
     is_optuna = any(key == "attributes" for key, _ in members)
     for key, value in members:
         meaning = role(key)
-        said = None if meaning else words.settings(key)  # as in {"uniform": [0, 1]}
         if meaning == "name" and is_optuna and words.settings(value):
             yield "distribution", value
         elif isinstance(value, Members) and (
@@ -132,14 +135,25 @@ def flattened(members: Members) -> Iterator[tuple[str, Any]]:
         ):
             for inner, item in flattened(value):
                 yield (key if role(inner) == "name" and meaning in SETTING_ROLES else inner), item
-        elif isinstance(value, Members) and said and not any(map(is_nested, items_of(value))):
+        elif is_nested(value) and _names_distribution(key, value):
             yield "distribution", key
-            yield from value
-        elif isinstance(value, list) and said and said[0] in ("uniform", "listed"):
-            yield "distribution", key
-            yield ("values" if said == ["listed"] else "bounds"), value
+            is_list = words.settings(key) in (["listed"], ["categorical"], ["discrete"])
+            yield from (
+                value
+                if isinstance(value, Members)
+                else [("values" if is_list else "bounds", value)]
+            )
         else:
             yield ("step" if key == "q" else key), value
+
+
+def _names_distribution(key: str, value: Any) -> bool:
+    """Whether a member is like "uniform": [0, 1] or "gamma": {"shape": 2, "scale": 3}."""
+    if role(key) == "values" or not is_factor(items_of(value)):
+        return False
+    if key in ("beta", "gamma"):  # these are more often the names of factors
+        return isinstance(value, Members) and any(role(x) in ("alpha", "shape") for x, _ in value)
+    return words.is_keyword(key) or key == "choice" or word(key) in words.UNSUPPORTED
 
 
 def fields_of(value: Any, in_sweep: bool) -> Fields:

@@ -3,15 +3,13 @@
 import re
 
 from olhdb.errors import OlhdbError
-from olhdb.reading.entries import Entry, check_count
+from olhdb.reading.entries import CHECK_ADVICE, FORMATS_READ, Entry, check_count
 from olhdb.reading.grid import Grid, NothingFound, Row, UnsavedFormula, as_text
 from olhdb.reading.numbers import is_number
 from olhdb.reading.words import flag, is_keyword, role
 
 SALIB_FIELDS = ("name", "low", "high", "group", "distribution")
 HEADER_ADVICE = "put a header such as name,low,high above the factors"
-CHECK_ADVICE = "to measure a finished design, use `olhdb check`"
-FORMATS_READ = "olhdb reads tables in text or workbooks, JSON, YAML, TOML and Dakota's input files"
 
 
 class LayoutNeeded(OlhdbError):

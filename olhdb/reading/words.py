@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from unicodedata import normalize
 
 from olhdb.reading.grid import Cell, as_text
 
@@ -62,13 +63,14 @@ OTHER_ROLES = _meanings(
         "u_bounds ubs xmax xu xub xupper to stop end parubnd",
         "bounds": "bounds bound range ranges limits interval domain xlimits min_max value_range",
         "scale": "parameter_scale scaling scale_type scaling_type transform transformation trans "
-        "partrans spacing",
+        "partrans spacing lin/log log/lin linear/log lin_log",
         "log": "is_log log10 logarithmic use_log log_transform log_transformed log_space "
         "log_spaced log_uniform log_scaled is_log_scale log_sampling log_flag",
         "decimals": "decimal ndigits n_decimals num_decimals dp",
         "type": "dtype data_type value_type var_type vtype variable_type parameter_type "
         "param_type factor_type kind status sampling sampling_type",
         "integer": "integer int is_int is_integer integer_only integrality whole whole_number",
+        "discrete": "discrete is_discrete",
         "step": "step step_size increment incr",
         "values": "levels options list elements allowed allowed_values possible_values "
         "value_list discrete_values categorical_values",
@@ -85,7 +87,7 @@ OTHER_ROLES = _meanings(
         "rate": "rate",
         "varies": "vary varies varied varying is_variable free estimate estimated active is_active "
         "enabled enable include included use used sample sampled sweep tune tunable optimize "
-        "optimise calibrate calibrated fit selected uncertain adjustable",
+        "optimise calibrate calibrated fit selected uncertain adjustable on on/off",
         "fixed": "fixed fix is_fixed constant const is_constant frozen freeze locked hold held "
         "exclude excluded disabled inactive skip",
         "constant": "fixed_value constant_value fixed_at",
@@ -93,8 +95,9 @@ OTHER_ROLES = _meanings(
         "default defaults default_value initial initial_value init x0 val parval1",
     }
 )
+BOUNDS = frozenset({"low", "high"})
 SETTING_ROLES = ("type", "scale", "distribution")  # their cells hold words such as int and log
-FLAG_ROLES = ("log", "integer", "varies", "fixed")  # their cells hold yes and no
+FLAG_ROLES = ("log", "integer", "discrete", "varies", "fixed")  # their cells hold yes and no
 # These are also likely names of factors.
 EVERYDAY_BOUNDS = _set("start stop end from to up")
 # In a document, these keys hold settings for every factor.
@@ -107,7 +110,7 @@ NAME_LIKE = ("symbol", "input", "var", "par", "label", "key", "id", "quantity", 
 SETTINGS = _meanings(
     {
         "": "linear lin none identity no_transform range interval auto free variable varied "
-        "estimated active",
+        "estimated active evenly_spaced equally_spaced",
         "real": "real float double continuous numeric number cont decimal",
         "int": "int integer uint long whole whole_number count",
         "categorical": "categorical category cat text string str factor nominal enum qualitative",
@@ -116,7 +119,7 @@ SETTINGS = _meanings(
         "bool": "bool boolean logical flag",
         "binary": "binary",
         "fixed": "fixed constant const inactive frozen",
-        "log": "log log10 log2 ln logarithmic",
+        "log": "log log10 log2 ln logarithmic log_spaced log_spacing",
         "uniform": "uniform unif flat",
         "uniform real": "uniform_float float_uniform continuous_uniform uniform_real",
         "uniform int": "int_uniform uniform_int uniform_integer integer_uniform",
@@ -146,8 +149,11 @@ EVERYDAY_WORDS = _set(
 # Scales and distributions that olhdb does not have. A column of these is not harmless.
 UNSUPPORTED = _set(
     "logit probit sqrt square_root inverse reverse_log symlog box_cox exp poisson binomial "
-    "bernoulli geometric cauchy laplace logistic pareto rayleigh frechet student chi2 log_laplace"
+    "bernoulli geometric cauchy laplace logistic pareto rayleigh frechet student chi2 log_laplace "
+    "randint qrandint lograndint randn grid_search linspace logspace geomspace arange"
 )
+# Programs abbreviate types and distributions so, each in its own way.
+CODES = _set("b c d f i n r t u lu")
 FLAGS = {
     **dict.fromkeys(_set("yes y true t on 1 x ja oui si sí wahr vrai ✓ ✔"), True),
     **dict.fromkeys(_set("no n false f off 0 nein non falsch faux"), False),
@@ -180,7 +186,7 @@ SUSPICIOUS = _set(
     "granularity quantization spacing grid levels nlevels precision digits decimals round "
     "rounding dist prior fixed fix constant vary varied estimate estimated active enabled include "
     "exclude calibrate optimize optimise weights probabilities allowed options condition "
-    "conditions exponent scales types"
+    "conditions exponent scales types linear interval delta nvalues npoints"
 )
 TOTALS = {"total", "totals", "grandtotal", "sum"}
 
@@ -192,8 +198,8 @@ _SETTING_AFFIX = re.compile(
 
 @lru_cache(maxsize=4096)
 def word(cell: Cell) -> str:
-    """A cell without its letter case and its spacing, to be matched whole."""
-    return re.sub(r"[\s_.:*-]+", "", as_text(cell).casefold())
+    """A cell without its letter case, width and spacing, to be matched whole."""
+    return re.sub(r"[\s_.:*-]+", "", normalize("NFKC", as_text(cell)).casefold())
 
 
 def words_in(heading: str) -> set[str]:
@@ -206,9 +212,14 @@ def role(cell: Cell) -> str | None:
     if not isinstance(cell, str):
         return None
     key = word(cell).removesuffix("?")
-    if (annotated := _BRACKETED.fullmatch(key)) and not re.search("log|ln|10\\^", annotated[2]):
-        key = annotated[1]
-    return USUAL_ROLES.get(key) or OTHER_ROLES.get(key)
+    annotated = _BRACKETED.fullmatch(key)
+    key, note = annotated.groups() if annotated else (key, "")
+    meaning = USUAL_ROLES.get(key) or OTHER_ROLES.get(key)
+    # `Min (log10)` is not over the least value, but over its logarithm.
+    is_transformed = meaning not in (*SETTING_ROLES, *FLAG_ROLES) and re.search(
+        r"log|ln|10\^", note
+    )
+    return None if is_transformed else meaning
 
 
 def settings(cell: object) -> list[str] | None:
@@ -239,6 +250,12 @@ def changes_factor(cell: object) -> bool:
     return word(cell) in UNSUPPORTED or " ".join(settings(cell) or ()) not in DEFAULT_SETTINGS
 
 
+def mentions_setting(cell: object) -> bool:
+    """Whether a few words, such as `log base 10`, include a type, a scale or a distribution."""
+    found = words_in(cell) if isinstance(cell, str) else set()
+    return len(found) < 5 and any(is_keyword(each) and changes_factor(each) for each in found)
+
+
 def is_default(cell: object) -> bool:
     """Whether a cell says nothing new, as `linear`, `uniform` and an empty list do."""
     if isinstance(cell, list | tuple):
@@ -256,4 +273,4 @@ def is_header(cells: Iterable[Cell]) -> bool:
     roles = set(map(role, cells))
     if "name" in roles:
         return not roles.isdisjoint({"low", "high", "bounds", "values", "distribution", "mean"})
-    return {"low", "high"} <= roles
+    return roles >= BOUNDS

@@ -93,7 +93,7 @@ def _explaining(source: str) -> Iterator[None]:
     # Damage raises errors of every class in xlrd, and in calamine a panic that is no Exception.
     except BaseException as error:
         raise OlhdbError(
-            f"{source} cannot be read as a workbook ({error}); "
+            f"{source} cannot be read as a workbook ({str(error) or type(error).__name__}); "
             "save it again as xlsx or csv, without a password"
         ) from None
 

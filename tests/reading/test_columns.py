@@ -44,6 +44,8 @@ in_every_layout = pytest.mark.parametrize("layout", [as_table, on_its_side, as_j
         ("integer", "yes", "no", INT),
         ("distribution", "int_uniform", "uniform", INT),
         ("type", "IntegerParameter", "RealParameter", INT),
+        ("discrete", "True", "False", INT),
+        ("Scale (lin/log)", "log", "lin", LOG),
         ("step", "9", "", Factor(1, 100, step=9)),
         ("Step size", "0.5", "0", Factor(1, 100, step=0.5)),
         ("fixed value", "7.5", "", Factor(7.5, 7.5)),
@@ -76,6 +78,11 @@ def test_other_spellings_are_understood(read, layout, heading, first, second, ex
         ("type", "geometry", "staff"),
         ("scale", "25", ""),
         ("dtype", "complex", ""),
+        ("vartype", "I", "C"),
+        ("scaling", "log base 2", ""),
+        ("linear", "no", "yes"),
+        ("logparam", "1", "0"),
+        ("interval", "3", "2"),
     ],
 )
 def test_a_column_that_may_matter_is_refused_until_it_is_ignored(
@@ -221,6 +228,9 @@ def test_a_numbered_parameter_id_does_not_replace_the_names(read):
         "Factor levels for the study\nflow 1 100\ncrew 2 6",
         '"","flow","crew"\n"lo.vals",1,2\n"hi.vals",100,6',
         "flow crew\nlower_bounds 1 2\nupper_bounds 100 6",
+        "Factor levels\nflow crew\n1 2\n100 6",
+        "Variables from design to test\nname low high\nflow 1 100\ncrew 2 6",
+        "flow crew\nmin 1 2\nmax 100 6",
         "Parameter,values\n\nname,flow,crew\nmin,1,2\nmax,100,6",
     ],
 )
@@ -237,6 +247,13 @@ def test_names_that_cannot_be_found_are_asked_for(read):
 def test_a_factor_may_have_the_name_of_a_heading(read, name):
     factors = read(f"variable,flow,{name}\nlow,1,2\nhigh,100,6")
     assert factors == {"flow": PLAIN["flow"], name: PLAIN["crew"]}
+
+
+@pytest.mark.parametrize(
+    "text", ["start,end\n1,2\n100,6", "Pump study\nstart,1,100\nend,2,6", "start 1 100\nend 2 6"]
+)
+def test_factors_may_be_named_start_and_end(read, text):
+    assert read(text) == {"start": PLAIN["flow"], "end": PLAIN["crew"]}
 
 
 def test_rows_of_bounds_without_names(read):

@@ -136,6 +136,24 @@ def test_constants_steps_and_weights(read):
     }
 
 
+@pytest.mark.parametrize("name", ["keyed.yaml", "keyed.toml", "ids.json"])
+def test_a_document_copied_from_a_web_page(read, name):
+    copied = f"```\n{SPELLINGS[name]}\n```\n".replace(" ", "\u00a0").replace("\n", "\r")
+    assert read(copied, name) == PLAIN
+
+
+def test_factors_in_a_group_may_be_named_like_distributions(read):
+    text = (
+        "factors:\n  svm:\n    gamma: {min: 0, max: 1}\n  prior:\n    beta: [0, 1]\n    k: [0, 1]"
+    )
+    assert read(text, "f.yaml") == dict.fromkeys(["gamma", "beta", "k"], Factor(0, 1))
+
+
+def test_a_table_of_unknown_numbers_among_factors_is_refused(take_advice):
+    text = SPELLINGS["keyed.toml"] + "[run]\nsize = 40\nseed = 1"
+    assert take_advice(text, "f.toml", match="'run' has no key") == PLAIN
+
+
 def test_groups_tell_equal_names_apart(read):
     factors = read("factors:\n  in: {gap: [0, 1]}\n  out: {gap: [2, 3]}\n", "f.yaml")
     assert factors == {"in.gap": Factor(0, 1), "out.gap": Factor(2, 3)}
@@ -230,6 +248,8 @@ ALIAS_CHAIN = "a0: &a0 [1]\n" + "".join(f"a{k}: &a{k} [*a{k - 1}]\n" for k in ra
         ("f.json", '{"names": ["a", "b"], "min": [0, 1], "max": [2]}', "one item for each"),
         ("f.json", '{"lo": {"a": 0}, "hi": {"b": 1}}', "one item for each"),
         ("f.json", '[{"a": 1, "b": 2}, {"a": 2, "b": 1}]', "olhdb check"),
+        ("f.yaml", "params:\n  a: {normal: [0, 1]}\n", "could be bounds"),
+        ("f.yaml", "params:\n  a: {randint: [0, 5]}\n", "unknown distribution 'randint'"),
         ("f.yaml", "a: &a [*a]\n", "finished &a"),
         pytest.param("f.yaml", ALIAS_BOMB, "aliases", id="alias bomb"),
         pytest.param("f.yaml", ALIAS_CHAIN, "nested too deeply", id="alias chain"),
