@@ -71,7 +71,7 @@ def make_entries(
         grid.notes.append(f"ignored the {noun}{plural} {quoted(ignored, 40)}")
 
     salib = options.layout == "salib" or by_heading.keys() >= SALIB_HEADINGS
-    from_run_sheet = "designcolumn" in by_heading
+    from_run_sheet = word(words.RUN_SHEET_HEADING) in by_heading
     entries = [Entry(line, salib=salib, from_run_sheet=from_run_sheet) for line in lines]
     for column in kept:
         is_descriptive = words.is_descriptive(column.heading)

@@ -18,6 +18,7 @@ from olhdb.reading.entries import (
 from olhdb.reading.grid import Grid, clean, quoted
 
 BLOCKS = ("environment", "strategy", "method", "model", "variables", "interface", "responses")
+MOST_KEYWORDS = 10 * MOST_FACTORS
 MOST_VALUES = 100 * MOST_FACTORS
 Z_95 = 1.645  # an error factor is the ratio of a lognormal's 95th percentile to its median
 
@@ -136,6 +137,8 @@ def _keywords(text: str, grid: Grid) -> list[Keyword]:
                 continue
             if bare and bare[0].isalpha() and not _NUMBER.fullmatch(bare):
                 keywords.append(Keyword(_in_full(bare.lower()), number))
+                if len(keywords) > MOST_KEYWORDS:
+                    raise OlhdbError(f"{grid.source} has over {MOST_KEYWORDS:,} keywords")
                 continue
             times = int(repeat.rstrip("* \t")[:9]) if repeat else 1
             if (total := total + times) > MOST_VALUES:

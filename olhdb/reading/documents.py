@@ -8,8 +8,8 @@ from typing import Any
 from olhdb.errors import OlhdbError
 from olhdb.reading.entries import FORMATS_READ
 
-MOST_DEPTH = 50
-MOST_ITEMS = 1_000_000  # with every YAML alias written out
+MOST_DEPTH = 20
+MOST_ITEMS = 300_000  # with every YAML alias written out
 MOST_CHARACTERS = 10**7  # likewise
 
 _YAML_LINE = re.compile(r"""-(\s|$)|---|%YAML|\.\.\.|("[^"]*"|'[^']*'|[^,;\t"':]+):(\s|$)""")
@@ -94,6 +94,17 @@ def parse_document(text: str, source: str, language: str) -> Any:
         return _with_members(_parse_toml(text, source), source, MOST_DEPTH)
     text = re.sub(r"(?m)^[ \t]*//.*", "", text)  # editors allow such comments
     return _with_members(parse_json(text, source, object_pairs_hook=Members), source, MOST_DEPTH)
+
+
+def check_size(document: Any, source: str) -> None:
+    """Refuse a document with more keys and values than 10,000 factors need."""
+    level, count = [document], 0
+    while level:
+        level = [item for value in level if isinstance(value, list | tuple) for item in value]
+        if (count := count + sum(type(item) is not tuple for item in level)) > MOST_ITEMS:
+            raise OlhdbError(
+                f"{source} has over {MOST_ITEMS:,} keys and values, which is the limit"
+            )
 
 
 def _too_deep(source: str) -> OlhdbError:

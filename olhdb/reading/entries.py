@@ -117,7 +117,13 @@ def check_count(count: int, source: str) -> None:
 def ignore_flags(headings: Iterable[str]) -> str:
     """The options that leave these out, ready to paste into a command."""
     distinct = list(dict.fromkeys(headings))[:MOST_FLAGS]
-    return " ".join(f"--ignore {shlex.quote(heading)}" for heading in distinct)
+    return " ".join(f"--ignore {_in_shell(heading)}" for heading in distinct)
+
+
+def _in_shell(text: str) -> str:
+    """Quote text for a command line. Double quotes, where they are safe, suit Windows too."""
+    posix = shlex.quote(text)
+    return f'"{text}"' if posix != text and not set(text) & set('"$`\\!') else posix
 
 
 def refuse_unknown(headings: list[str], where: str, noun: str) -> None:

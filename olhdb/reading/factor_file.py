@@ -32,6 +32,7 @@ LAYOUTS = ("rows", "salib", "doepy", "nps")
 MOST_BYTES = 10 * 10**6
 MOST_BYTES_UNPACKED = 100 * 10**6
 MOST_LINES = 5 * MOST_FACTORS  # room for comments; more are refused before they are split
+MOST_LINES_WITH_BLANKS = 2**20
 
 Factors = dict[str, Factor]
 
@@ -122,13 +123,8 @@ def _read(
         entries = dakota_entries(text, grid, options)
     elif language := document_format(text, source):
         entries = document_entries(parse_document(text, source, language), text, grid, options)
-    elif sum(bool(line.strip(",; \t")) for line in text.splitlines()) > MOST_LINES:
-        raise OlhdbError(
-            f"{source} has over {MOST_LINES:,} lines, and the limit is {MOST_FACTORS:,} factors; "
-            f"{CHECK_ADVICE}"
-        )
     else:
-        grid = split_text(text, source)
+        grid = _split_table(text, source)
         grid.notes += notes
         return _from_table(grid, options), grid
     return make_factors(entries, grid, options.decimal), grid
@@ -138,6 +134,18 @@ def _as_typed(text: str) -> str:
     """Undo what other systems, web pages and Markdown do to text, and keep its line numbers."""
     text = re.sub(r"\r{1,2}\n|\r", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
     return re.sub(r"(?m)^```.*", "", text)
+
+
+def _split_table(text: str, source: str) -> Grid:
+    """Split text into cells, unless it is too long. Excel may end a file with a million `,,,`."""
+    text = text.rstrip(",; \t\n")
+    too_long = text.count("\n") > MOST_LINES_WITH_BLANKS
+    if too_long or sum(bool(line.strip(",; \t")) for line in text.splitlines()) > MOST_LINES:
+        raise OlhdbError(
+            f"{source} has over {MOST_LINES:,} lines, and the limit is {MOST_FACTORS:,} factors; "
+            f"{CHECK_ADVICE}"
+        )
+    return split_text(text, source)
 
 
 def _from_workbook(grids: list[Grid], options: Options) -> tuple[Factors, Grid]:

@@ -9,7 +9,7 @@ from typing import Any
 from olhdb.errors import OlhdbError
 from olhdb.reading import words
 from olhdb.reading.columns import Column, make_entries
-from olhdb.reading.documents import Anchored, Members
+from olhdb.reading.documents import MOST_ITEMS, Anchored, Members
 from olhdb.reading.entries import Entry, Options, check_count, ignore_flags, is_filled
 from olhdb.reading.grid import Grid, clean
 from olhdb.reading.notation import is_call
@@ -151,6 +151,8 @@ class Records:
             labels = self.grid.default_names(len(leading))
             self._refuse_other_pairs(parts, len(labels))
 
+        if len(parts) * len(labels) > MOST_ITEMS:
+            raise OlhdbError(f"{self.grid.source} has too many keys beside its lists of bounds")
         rows: list[Fields] = [[] for _ in labels]
         for key, value in parts:
             cells = _one_for_each(key, value, labels)

@@ -6,7 +6,7 @@ from typing import Any
 
 from olhdb.errors import OlhdbError
 from olhdb.reading import words
-from olhdb.reading.documents import Anchored, Members
+from olhdb.reading.documents import Anchored, Members, check_size
 from olhdb.reading.entries import CHECK_ADVICE, Entry, Options, ignore_flags, refuse_unknown
 from olhdb.reading.grid import Grid, quoted
 from olhdb.reading.records import Path, Records
@@ -43,6 +43,7 @@ def document_entries(document: Any, text: str, grid: Grid, options: Options) -> 
                 "--layout rows"
             )
         document = top.get("factors")
+    check_size(document, grid.source)
     has_method = top.get("method") in ("grid", "random", "bayes")
     records = Records(
         grid, options, in_sweep="parameters" in top and ("program" in top or has_method)

@@ -59,9 +59,10 @@ def is_factor(value: Any) -> bool:
         return isinstance(value, list) and bool(value) and not any(map(is_nested, value))
     if any(_defines_factor(key, item) for key, item in value if word(key) != "range"):
         return True
+    if not any(_defines_factor(key, item) for key, item in flattened(value)):
+        return False
     # In a group, `range` and `scale` may be the names of factors, beside other names.
-    has_others = any(is_range(item) for key, item in value if not _is_part_of_factor(key, item))
-    return not has_others and any(_defines_factor(key, item) for key, item in flattened(value))
+    return not any(is_range(item) for key, item in value if not _is_part_of_factor(key, item))
 
 
 def _defines_factor(key: str, value: Any) -> bool:
@@ -91,7 +92,7 @@ def is_range(value: Any) -> bool:
 
 def is_group(value: Any) -> bool:
     """Whether a value is no factor itself, but holds factors at some depth."""
-    if is_factor(value):
+    if not is_nested(value) or is_factor(value):
         return False
     if isinstance(value, list):
         return any(isinstance(item, Members) and is_factor(item) for item in value)
@@ -149,11 +150,10 @@ def flattened(members: Members) -> Iterator[tuple[str, Any]]:
 
 def _names_distribution(key: str, value: Any) -> bool:
     """Whether a member is like "uniform": [0, 1] or "gamma": {"shape": 2, "scale": 3}."""
-    if role(key) == "values" or not is_factor(items_of(value)):
-        return False
     if key in ("beta", "gamma"):  # these are more often the names of factors
         return isinstance(value, Members) and any(role(x) in ("alpha", "shape") for x, _ in value)
-    return words.is_keyword(key) or key == "choice" or word(key) in words.UNSUPPORTED
+    is_known = words.is_keyword(key) or key == "choice" or word(key) in words.UNSUPPORTED
+    return is_known and is_factor(items_of(value))
 
 
 def fields_of(value: Any, in_sweep: bool) -> Fields:

@@ -188,6 +188,7 @@ SUSPICIOUS = _set(
     "exclude calibrate optimize optimise weights probabilities allowed options condition "
     "conditions exponent scales types linear interval delta nvalues npoints"
 )
+RUN_SHEET_HEADING = "design_column"  # only olhdb's own record of factors has it
 TOTALS = {"total", "totals", "grandtotal", "sum"}
 
 _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
@@ -207,6 +208,7 @@ def words_in(heading: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def role(cell: Cell) -> str | None:
     """The part of a factor that a heading stands for, such as "low" for `Min (mm)`, or None."""
     if not isinstance(cell, str):

@@ -30,7 +30,7 @@ from olhdb.reading.grid import (
     quoted,
 )
 from olhdb.reading.numbers import is_number
-from olhdb.reading.words import is_keyword, role
+from olhdb.reading.words import RUN_SHEET_HEADING, is_keyword, role
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which calamine allocates
@@ -160,12 +160,13 @@ def _grid(
         _mark_cells(rows, appearance)
         _spread_merged_cells(rows, appearance, grid)
         _note_hidden_cells(rows, appearance, grid)
+    has_comments = RUN_SHEET_HEADING not in rows.get(0, ())  # a factor may be named #pumps
     for row, cells in sorted(rows.items()):
         first = next((cell for cell in cells if cell != ""), "")
         heads_numbered_rows = first == "#" and not any(map(is_number, cells))
-        if isinstance(first, str) and is_comment(first) and not heads_numbered_rows:
+        if has_comments and is_comment(str(first)) and not heads_numbered_rows:
             rest = cells[cells.index(first) + 1 :]
-            grid.comments.append(Row(row + 1, (first.lstrip("# "), *rest)))
+            grid.comments.append(Row(row + 1, (str(first).lstrip("# "), *rest)))
         else:
             lines.append((row + 1, cells))
     grid.rows = make_rows(lines)

@@ -47,9 +47,9 @@ def take_advice(read):
     def take_advice(content, name="factors.csv", match=None):
         with pytest.raises(olhdb.FactorError, match=match) as refusal:
             read(content, name)
-        advised = re.findall(r"""--(ignore|layout) ('[^']*'|[^\s,;]+)""", str(refusal.value))
+        advised = re.findall(r"""--(ignore|layout) ("[^"]*"|[^\s,;]+)""", str(refusal.value))
         assert advised, refusal.value
-        ignore = [value.strip("'") for option, value in advised if option == "ignore"]
+        ignore = [value.strip('"') for option, value in advised if option == "ignore"]
         return read(content, name, **({"ignore": ignore} if ignore else dict(advised[:1])))
 
     return take_advice

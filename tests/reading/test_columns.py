@@ -1,8 +1,12 @@
 """What the columns of a table mean: none that matters is ignored, and harmless ones stay so."""
 
-import pytest
+import shlex
 
-from olhdb import Factor, FactorError
+import pytest
+from typer.testing import CliRunner
+
+from olhdb import Factor, FactorError, read_factors
+from olhdb.cli.app import app
 
 PLAIN = {"flow": Factor(1, 100), "crew": Factor(2, 6)}
 LOG, INT = Factor(1, 100, log=True), Factor(1, 100, type="int")
@@ -128,6 +132,16 @@ def test_a_harmless_column_is_left_out_and_named(read, capsys, layout, heading, 
 
 def test_a_setting_beyond_the_last_heading_is_refused(take_advice):
     assert take_advice("name,low,high\nflow,1,100,log\ncrew,2,6", match="column 4") == PLAIN
+
+
+def test_advice_to_ignore_can_be_pasted_into_the_command(tmp_path):
+    (tmp_path / "f.csv").write_text("name,low,high,grid size,log$\na,0,1,5,yes\nb,0,1,,\n")
+    command = ["get", "9", "--factor-file", "f.csv"]
+    with pytest.raises(FactorError) as refusal:
+        read_factors("f.csv")
+    advice = shlex.split(str(refusal.value).rpartition("give ")[2])
+    assert CliRunner().invoke(app, command).exit_code == 1
+    assert CliRunner().invoke(app, command + advice).stdout.startswith("a,b\n")
 
 
 def test_all_doubtful_columns_are_named_at_once(take_advice):

@@ -107,6 +107,7 @@ def test_what_cannot_be_followed_is_refused_until_it_is_ignored(take_advice, ext
     ("block", "message"),
     [
         ("uniform_uncertain 2 lower_bounds 1 upper_bounds 2 3", "1 values for 2 variables"),
+        ("", "no Dakota variables found"),
         ("uniform_uncertain 1 lower_bounds {low} upper_bounds 2", "not a number"),
         ("uniform_uncertain 999999999 lower_bounds 999999999*0", "limit"),
         ("discrete_design_set integer 2 elements 1 2 3", "elements_per_variable"),

@@ -251,6 +251,7 @@ ALIAS_CHAIN = "a0: &a0 [1]\n" + "".join(f"a{k}: &a{k} [*a{k - 1}]\n" for k in ra
         ("f.yaml", "params:\n  a: {normal: [0, 1]}\n", "could be bounds"),
         ("f.yaml", "params:\n  a: {randint: [0, 5]}\n", "unknown distribution 'randint'"),
         ("f.yaml", "a: &a [*a]\n", "finished &a"),
+        pytest.param("f.json", json.dumps({"a": [0] * 300_000}), "300,000 keys", id="long"),
         pytest.param("f.yaml", ALIAS_BOMB, "aliases", id="alias bomb"),
         pytest.param("f.yaml", ALIAS_CHAIN, "nested too deeply", id="alias chain"),
         pytest.param("f.yaml", "a: " + "[" * 10**5, "nested too deeply", id="deep yaml"),

@@ -216,6 +216,7 @@ def test_an_error_names_the_file_the_line_and_the_factor(read, row, message):
         (b"\x89PNG\r\n\x1a\n\x00\x01\x02", "is not text"),
         pytest.param(b"#" * (10**7 + 1), "limit of 10 MB", id="large"),
         pytest.param("".join(f"x{k},0,1\n" for k in range(10_001)), "10,000 factors", id="many"),
+        pytest.param("x,0,1" + "\n" * 2**21 + "y,0,1", "10,000 factors", id="blank"),
         pytest.param("x,0,1\n" * 10**5, "10,000 factors", id="long"),
     ],
 )
