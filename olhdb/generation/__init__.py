@@ -5,8 +5,8 @@ and in every later release. So every decision here is made in integers, and noth
 comes from outside this package. A change that alters any design needs a new version, with the old
 code kept for the old ids; tests/generation pins their hashes.
 
-docs/on-request.md describes the methods. `scope` says which one serves a size, and `methods` puts
-each together from the other modules.
+docs/on-request.md describes the methods. `scope` says which one serves a size, and `procedures`
+puts each together from the other modules.
 """
 
 from collections.abc import Callable
@@ -83,9 +83,9 @@ def generate(
         raise ConstructionError(
             f"The generator makes no {size}: with that many runs, its most columns are {most:,}."
         )
-    from olhdb.generation import methods  # here, since most lookups only ask what could be made
+    from olhdb.generation import procedures  # here: most lookups only ask what could be made
 
-    doubled = methods.run(method_of(n, m, orthogonal=orthogonal), n, m, progress)
+    doubled = procedures.run(method_of(n, m, orthogonal=orthogonal), n, m, progress)
     if doubled is not None:
         levels = from_doubled(doubled)
         if is_latin(levels) and (not orthogonal or has_orthogonal_columns(doubled)):

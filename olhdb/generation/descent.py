@@ -8,7 +8,7 @@ With u the offsets from the centre and w a weight, the squared discrepancy is a 
 where a factor of the first product is 1 if the two runs lie on opposite sides (Hickernell 1998).
 """
 
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +66,7 @@ class _Discrepancy:
         self._single = _ONE + (self._same_run - _ONE) * (2 * n - offsets) // (4 * n)
 
         # The decimal module rounds correctly, unlike the C library's exp.
-        exact = Context(prec=30)
+        exact = Context(prec=30, rounding=ROUND_HALF_EVEN, traps=[])
         largest = exact.ln(exact.divide(int(self._same_run[-1]), _ONE))
         unit = exact.divide(largest, _LOG_RANGE // max(m, 2))
 

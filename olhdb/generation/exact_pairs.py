@@ -29,7 +29,7 @@ _MOST_CLUSTERS = 24
 _LIST_TURNS = (0, 2, 3, 1, 1, 3, 2, 0)  # deals large and small clusters evenly
 
 
-def made_exact(
+def orthogonal_pairs(
     stream: HashStream,
     structure: NearFoldOver,
     entries: Integers,

@@ -103,13 +103,22 @@ def _reserves(pairs: Integers, columns: range, left_over: int) -> list[Reserve]:
     earlier reserve adds. So its bands grow as the square root of its number.
     """
     count, reserves = -(-len(columns) // _RESERVE_COLUMNS), []
-    for number in range(count):
-        start, stop = (len(columns) * edge // count for edge in (number, number + 1))
-        own = np.sort(pairs[len(pairs) * start // len(columns) : len(pairs) * stop // len(columns)])
+    groups = [
+        columns[len(columns) * i // count : len(columns) * (i + 1) // count] for i in range(count)
+    ]
+    # Later reserves have more to take up, so they get more pairs.
+    weights = np.cumsum(
+        [0] + [(len(group) + 2) * (48 + min(i, 24)) for i, group in enumerate(groups)]
+    )
+    for number, group in enumerate(groups):
+        start, stop = (
+            len(pairs) * int(weights[i]) // int(weights[-1]) for i in (number, number + 1)
+        )
+        own = np.sort(pairs[start:stop])
         variance = left_over + 5 * number * len(own)
         band = isqrt(320 * variance // (len(own) * max(40, len(own))))
         band = max(_SMALL_BAND, min(band, (len(own) - 1) // 2))
-        reserves.append(Reserve(own, columns[start:stop], band))
+        reserves.append(Reserve(own, group, band))
     return reserves
 
 

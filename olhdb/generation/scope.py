@@ -59,9 +59,14 @@ def _widest(n: int, within_reach: Callable[[int], bool]) -> int:
 
 def _fold_over_reaches(n: int, m: int) -> bool:
     """Whether a near fold-over has pairs enough for its equations, and time enough."""
-    runs_a_column = min(9 + m, max(31, 23 + m // 8))
+    if m <= 12:
+        fewest_runs = _FEWEST_EXACT_RUNS
+    elif m <= 64:
+        fewest_runs = min(m * (m + 12), 29 * m + 140)
+    else:
+        fewest_runs = m * (19 + m // 4)
     cost = n * m * (1800 + 40 * m) + 1_400_000 * m * m
-    return n >= m * runs_a_column and cost <= TIME_LIMIT_SECONDS * _SECOND
+    return n >= fewest_runs and cost <= TIME_LIMIT_SECONDS * _SECOND
 
 
 def _nearly_orthogonal_cost(n: int, m: int) -> int:

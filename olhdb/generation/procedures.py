@@ -4,15 +4,14 @@ from olhdb.generation import scope
 from olhdb.generation.array_stack import ArrayStack
 from olhdb.generation.decorrelation import decorrelate, swap_near_levels
 from olhdb.generation.descent import spread
-from olhdb.generation.exact_pairs import made_exact
+from olhdb.generation.exact_pairs import orthogonal_pairs
+from olhdb.generation.exact_stack import orthogonal_stack
 from olhdb.generation.hash_stream import HashStream
 from olhdb.generation.near_fold_over import NearFoldOver
 from olhdb.generation.stages import Report, never_falling, part
-from olhdb.generation.starts import lattice, random_design
+from olhdb.generation.starting_designs import lattice, random_design
 from olhdb.generation.structures import FoldOver, Unrestricted
 from olhdb.levels import Integers
-
-_STACK_LIST_SIZES = tuple(1 << bits for bits in (11, 13, 14, 15, 16, 16, 17))
 
 
 def run(method: str, n: int, m: int, progress: Report | None) -> Integers | None:
@@ -23,7 +22,7 @@ def run(method: str, n: int, m: int, progress: Report | None) -> Integers | None
         "array_stack": _array_stack,
     }[method]
     report = never_falling(progress)
-    for attempt in range(20 if m <= 64 else 3):
+    for attempt in range(20 if m <= 64 else 4):
         design = make(HashStream(method, int(n), int(m), attempt), int(n), int(m), report)
         if design is not None:
             report(1.0)
@@ -50,7 +49,7 @@ def _near_fold_over(stream: HashStream, n: int, m: int, progress: Report) -> Int
     structure = NearFoldOver(stream, n, start)
     entries = spread(structure, structure.nearest(start), steps, part(progress, 0, 5, 10))
     entries = decorrelate(structure, entries, 8, part(progress, 5, 6, 10))
-    return made_exact(stream, structure, entries, part(progress, 6, 10, 10))
+    return orthogonal_pairs(stream, structure, entries, part(progress, 6, 10, 10))
 
 
 def _array_stack(stream: HashStream, n: int, m: int, progress: Report) -> Integers | None:
@@ -58,11 +57,7 @@ def _array_stack(stream: HashStream, n: int, m: int, progress: Report) -> Intege
     stack, steps = ArrayStack(stream, n, m), scope.descent_steps(n, m, n)
     entries = spread(stack, stack.random_entries(stream), steps, part(progress, 0, 7, 10))
     entries = decorrelate(stack, entries, 30, part(progress, 7, 8, 10))
-    for size in _STACK_LIST_SIZES:
-        exact = stack.made_exact(stream, entries, size, part(progress, 8, 10, 10))
-        if exact is not None:
-            return stack.design(exact)
-    return None
+    return orthogonal_stack(stream, stack, entries, part(progress, 8, 10, 10))
 
 
 def _start(stream: HashStream, n: int, m: int, steps: int, *, symmetric: bool) -> Integers:
