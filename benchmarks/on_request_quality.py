@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from measuring import print_table
-from quality import rho_max
+from quality import random_distance, rho_max
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
@@ -66,11 +66,6 @@ REQUESTS = [
     Request("Default, 7 to 12", exact_with(7, 12), 0, np.inf, 0.65, 0.4),
     Request("Default, 13 to 32", exact_with(13, 32), 0, np.inf, 1, 0.4),
 ]
-
-
-def random_distance(n: int, m: int) -> float:
-    engine = qmc.LatinHypercube(m, scramble=False, seed=0)
-    return float(np.median([pdist(engine.random(n)).min() for _ in range(5)]))
 
 
 def sobol_discrepancy(n: int, m: int) -> float:
