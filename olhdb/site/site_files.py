@@ -39,7 +39,7 @@ def site_files(
     `run_sizes` cuts the catalog as it cuts a bundle. Every design's hash is checked.
     """
     with open_index(catalog) as index:
-        contents = read_cut(catalog, run_sizes)
+        contents = read_cut(catalog, run_sizes, progress)
         if contents.data_version != index.data_version:
             raise CatalogError(f"a build has just changed the catalog in {catalog}; try again")
         chooser, overview = Chooser(index), []

@@ -89,14 +89,16 @@ def read_contents(
     return contents
 
 
-def read_cut(folder: Path, run_sizes: tuple[int, int] | None = None) -> Contents:
+def read_cut(
+    folder: Path, run_sizes: tuple[int, int] | None = None, progress: Progress = silently
+) -> Contents:
     """A catalog in the present format, whole or cut to the run sizes low..high.
 
     A cut catalog serves that range alone. It keeps the ingredients of its designs whatever their
     size, but those outside the range are reached only by id.
     """
     if run_sizes is None:
-        return measure_missing(read_contents(folder))
+        return measure_missing(read_contents(folder), progress)
     with open_index(folder) as index:
         least, most = index.cut_to or run_sizes
     low, high = max(least, run_sizes[0]), min(most, run_sizes[1])
@@ -107,11 +109,13 @@ def read_cut(folder: Path, run_sizes: tuple[int, int] | None = None) -> Contents
             "`olhdb list` shows what it holds"
         )
     contents.meta["cut_to"] = f"{low}-{high}"
-    return measure_missing(contents)
+    return measure_missing(contents, progress)
 
 
 def measure_missing(contents: Contents, progress: Progress = silently) -> Contents:
     """Fill in what format 1 did not record. Every request keeps the design that it had."""
+    if all(row.pair_discrepancy is not None for row in contents.designs):
+        return contents
     unjudged: dict[str, list[Answer]] = defaultdict(list)
     for answer in contents.answers:
         if answer.flaw is None:
