@@ -35,7 +35,7 @@ class Arrangement:
     ) -> None:
         self.contrasts, self.leader, self.factor_targets = contrasts, leader, targets
         self.correlated = has_targets(targets)
-        usual = bound(levels.shape[1]) - 1e-4  # a little less, since scores are rounded
+        usual = bound(levels.shape[1]) - 4e-5  # a little less, since scores are rounded
         self.tolerance = TARGET_TOLERANCE if self.correlated else usual
         self.levels = levels.copy()
         self.start = scores(np.arange(levels.shape[1], dtype=np.float64))[levels]

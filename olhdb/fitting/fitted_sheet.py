@@ -73,6 +73,8 @@ def fit_design(
             f"this olhdb knows version {FIT_VERSION} of the fit, not {version}; "
             "a later version needs a later olhdb"
         )
+    if second_order and not design.second_order:
+        raise OlhdbError(f"{design.id} is not second-order; leave --second-order out")
     factors = as_factors(given)
     levels = columns_for(design, factors)
     margins = _margins(factors, design.n, midpoints)

@@ -78,7 +78,8 @@ class _Search:
         self.repairing, self.mirrored = bool(emphasis.any()), mirrored
         self.source = np.arange(len(runs))
         self.barred = np.zeros(len(runs), dtype=bool)
-        self.classes = arrangement.contrasts.classes[f, arrangement.levels[f, runs]]
+        finest = max(arrangement.members(f), key=lambda g: arrangement.contrasts.classes[g, -1])
+        self.classes = arrangement.contrasts.classes[finest, arrangement.levels[finest, runs]]
         self.combinations = Combinations.of(arrangement, f, runs)
 
         strength = 0 if self.repairing else PULL * UNIT**2 / arrangement.levels.shape[1]

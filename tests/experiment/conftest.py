@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-import olhdb
 from olhdb.cli.app import app
 
 
@@ -16,17 +15,6 @@ def workspace(small_catalog, tmp_path, monkeypatch):
 @pytest.fixture
 def run():
     return lambda line, **options: CliRunner().invoke(app, line.split(), **options)
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Reads text or bytes as a factor file."""
-
-    def read(content, name="factors.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return olhdb.read_factors(name, **options)
-
-    return read
 
 
 @pytest.fixture

@@ -42,6 +42,19 @@ def test_codings(run, coding, n):
     )
 
 
+def test_an_unknown_coding_is_an_error_of_olhdbs_and_a_value_error():
+    with pytest.raises(olhdb.OlhdbError, match="coding") as caught:
+        olhdb.get(9, 2).save("d.csv", coding="x")
+    assert isinstance(caught.value, ValueError)
+
+
+def test_a_column_can_be_declared_harmless(run):
+    factors = "name,low,high,stepping\na,0,1,fine\nb,0,1,fine\n"
+    result = run("get 9 --factor-file - --ignore stepping", input=factors)
+    assert matrix(result).shape == (9, 2)
+    assert "--ignore stepping" in result.stderr.partition("to repeat:")[2]
+
+
 def test_format_header_and_catalog(run, small_catalog, monkeypatch):
     levels = olhdb.get(9, 2).levels
     monkeypatch.setenv("OLHDB_CATALOG", "nowhere")
@@ -76,6 +89,14 @@ def test_integers_print_as_integers_and_midpoints_avoid_the_ends(run):
         ("get 9 --id x", 2, "leave out a size"),
         ("get --id x --variant 0", 2, "leave out --variant"),
         ("get 9 --layout nps", 2, "needs --factor-file"),
+        ("get 9 --seed 4", 2, "give --variant"),
+        ("get 9 --correlate a,b=0.5", 2, "needs --factor-file"),
+        ("get 9 --factor-file f.csv --correlate temp=0.5", 2, "as in rain,flow=0.6"),
+        ("get 9 --factor-file f.csv --correlate temp,crow=0.5", 1, "'crow', which is no factor"),
+        ("get 9 --factor-file f.csv --fit 2", 1, "a later olhdb"),
+        ("get 9 --repeat f.csv", 2, "leave out a size"),
+        ("get --repeat f.csv", 1, "holds no record"),
+        ("get --repeat f.csv -o f.csv", 2, "overwrite the run sheet"),
         ("get 9 -o d.docx", 2, "--format"),
         ("get 9 --factor-file f.csv --coding unit", 2, "--coding"),
         ("get 9 --factor-file f.csv -o f.csv", 2, "overwrite the factor file"),
