@@ -16,7 +16,7 @@ def get(
     no_header: out.NoHeaderOption = False,
     output: out.OutputOption = None,
 ) -> None:
-    """Write a design, or a run sheet for the factors in a file."""
+    """Write a design, or a run sheet that is fitted to the factors in a file."""
     file_format = out.usable_format(output, output_format)
     if coding and (options.factor_file or options.repeat):
         raise typer.BadParameter("the factors set the units", param_hint="--coding")

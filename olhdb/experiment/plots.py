@@ -67,7 +67,8 @@ def _draw(figure: "Figure", design: DesignLike, sheet: RunSheet | None) -> "Figu
     shown = _factors_to_show(values, matrix)
 
     kind = "orthogonal" if design.orthogonal else "nearly orthogonal"
-    kind += " before scaling" if sheet else ""
+    if sheet is not None:
+        kind += " before fitting" if "fit" in sheet.table.about else " before scaling"
     figure.suptitle(f"{design.id[:60]}: {n} runs, {m} factor{'s' * (m > 1)}, {kind}")
     halves = figure.add_gridspec(1, 2)
     left, right = (figure.add_subfigure(halves[k]) for k in (0, 1))

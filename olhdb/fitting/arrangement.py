@@ -53,7 +53,7 @@ class Arrangement:
 
         # A swap moves a correlation by at least the product of the two least gaps between scores.
         # So half of that product may be as near as the correlation can come to its target.
-        gaps = np.array([_least_gap(each) for each in contrasts.scores[self.main]]) / UNIT
+        gaps = np.array([least_gap(each) for each in contrasts.scores[self.main]]) / UNIT
         tolerances = np.where(np.outer(principal, principal), self.tolerance, usual)
         tolerances = np.maximum(tolerances, np.outer(gaps, gaps) * 0.505)
         self.tolerances = np.where(self.weights > 0, tolerances, np.inf)
@@ -99,5 +99,6 @@ def penalty(errors_in_tolerances: Floats) -> Floats:
     return np.rint(16 * squares * squares).sum(axis=-1)  # whole numbers add up exactly
 
 
-def _least_gap(scores: Floats) -> float:
-    return float(np.diff(np.unique(scores)).min(initial=UNIT))
+def least_gap(values: Floats) -> float:
+    """The least difference between two distinct scores; UNIT if all are equal."""
+    return float(np.diff(np.unique(values)).min(initial=UNIT))
