@@ -1,6 +1,5 @@
 /** The part of the address after "#", which says all that the page shows. */
 const Addresses = (() => {
-  /** @typedef {{runs: string, kind: Kind, rows: Row[] | null}} SheetState */
   /**
    * @typedef {{view: "sheet", state: SheetState}
    *   | {view: "size", size: Size}

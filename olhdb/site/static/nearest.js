@@ -45,6 +45,19 @@ const Nearest = (() => {
   }
 
   /**
+   * An offer's size, and its kind if that is not the one asked for.
+   * @param {Size} offer
+   * @param {Kind} asked
+   */
+  function inWords({ n, m, kind }, asked) {
+    const size = `${counted(n, "run")}, ${counted(m, "factor")}`;
+    if (kind === asked) return size;
+    if (kind !== "orthogonal") return `${size}, ${KINDS[kind].title.toLowerCase()}`;
+    const orthogonal = within(Data.overview(n)?.exact_widths_here ?? [], m);
+    return `${size}, ${Parts.quality({ orthogonal, second_order: false })}`;
+  }
+
+  /**
    * Why no catalog can have a design for this request, if that is so.
    * @param {Size} size
    */
@@ -77,11 +90,9 @@ const Nearest = (() => {
     const impossible = impossibility(size);
     const what = `${kind === "second_order" ? "second-order " : ""}design`;
     const title = `${what} of ${counted(n, "run")} and ${counted(m, "factor")}`;
-    const links = offers(size).map((offer) => {
-      const change = offer.kind === kind ? "" : `, ${KINDS[offer.kind].title.toLowerCase()}`;
-      const text = `${counted(offer.n, "run")}, ${counted(offer.m, "factor")}${change}`;
-      return Parts.link(addressOf(offer), text, "button");
-    });
+    const links = offers(size).map((offer) =>
+      Parts.link(addressOf(offer), inWords(offer, kind), "button"),
+    );
     const doubt = Data.overview(n)?.record ? "" : ", or says what can be made instead";
     const makes = `With Python and olhdb installed, this makes it${doubt}:`;
     const inPython = isMadeInPython(size)

@@ -1,7 +1,5 @@
 /** The view that makes a run sheet, again after each change. */
 const SheetView = (() => {
-  /** @typedef {{runs: string, kind: Kind, rows: Row[] | null}} State */
-
   const { html } = Dom;
   const { counted, figure, KINDS } = Parts;
   const TYPING_PAUSE = 200; // milliseconds
@@ -22,7 +20,7 @@ const SheetView = (() => {
   }
 
   /**
-   * @param {State} state
+   * @param {SheetState} state
    * @param {(address: string) => void} remember Keeps the address in step with the form.
    * @param {AbortSignal} left Says that the user has gone to another view.
    */
@@ -148,7 +146,7 @@ const SheetView = (() => {
    * What goes beside the form, and what goes below it.
    * @param {number | null} n
    * @param {InstanceType<typeof FactorTable.Editor>} table
-   * @param {State} state
+   * @param {SheetState} state
    * @param {AbortSignal} signal
    * @returns {Promise<(Node | false | null)[][]>}
    */

@@ -112,6 +112,11 @@
  */
 
 /**
+ * The form of the run sheet, as typed. With no rows it shows an example.
+ * @typedef {{runs: string, kind: Kind, rows: Row[] | null}} SheetState
+ */
+
+/**
  * A row that has been understood. Only the type "labels" has labels, and it has no bounds.
  * @typedef {object} Factor
  * @property {string} name
