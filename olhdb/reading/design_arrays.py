@@ -74,10 +74,7 @@ def from_parquet(content: bytes, source: str) -> DesignTable:
             raise OlhdbError(f"{source} is over the limit of {MOST_CELLS:,} cells")
         table = file.read(use_threads=False)
         table.validate(full=True)
-        named = [
-            (name, np.asarray(column) if _is_plain_number(column.type) else column.to_pylist())
-            for name, column in zip(table.column_names, table.columns, strict=True)
-        ]
+        named = list(zip(table.column_names, map(_from_arrow, table.columns), strict=True))
         pandas = json.loads((table.schema.metadata or {}).get(b"pandas", "{}"))
         index = [name for name in pandas.get("index_columns", []) if isinstance(name, str)]
     except (OSError, ValueError, OverflowError, pa.ArrowException) as error:
@@ -109,10 +106,16 @@ def from_npy(content: bytes, source: str) -> DesignTable:
         raise OlhdbError(f"{source} cannot be read: its text is damaged") from None
 
 
-def _is_plain_number(arrow_type: Any) -> bool:
+def _from_arrow(column: Any) -> Any:
+    """A full column of numbers as an array, and any other column as a list."""
     import pyarrow as pa
 
-    return pa.types.is_floating(arrow_type) or pa.types.is_integer(arrow_type)
+    is_numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
+    if not is_numeric or column.null_count or not len(column):
+        return column.to_pylist()
+    floats = column.cast(pa.float64(), safe=False).combine_chunks()
+    # Arrow's own to_numpy would load pandas.
+    return np.frombuffer(floats.buffers()[1], np.float64, len(floats), 8 * floats.offset)
 
 
 def _matrix(design: Any) -> Any:
