@@ -35,7 +35,8 @@ _LEAST_GAIN = 0.1  # at one width
 _WORST_SCORE = 2.0
 _ABOVE_HALF = 0.3  # the weight of a width above n/2, which is seldom asked for
 _WIDEST = 4.0  # the weight of the widest design, which a request without a width gets
-_WIDTH_WORTH = {"widest": 300.0, "second_order": 75.0}  # of raising m/n by 1
+_WIDTH_WORTH = 300.0  # of raising m/n by 1
+_FAMILY_WEIGHTS = {"widest": 1.0, "second_order": 0.25}
 
 
 @dataclass
@@ -55,7 +56,7 @@ class WideQueue:
         self, known: KnownResults, families: Iterable[str], sizes: Iterable[int], seed: int
     ) -> None:
         self._known, self._seed = known, seed
-        wanted = set(families) & set(_WIDTH_WORTH)
+        wanted = set(families) & set(_FAMILY_WEIGHTS)
         self._options = [
             option
             for n in sizes
@@ -105,13 +106,14 @@ class WideQueue:
     def _gain(self, option: _Option) -> float:
         family, n, m = option.task.family, option.task.n, option.task.m
         widest = self._known.width(family, n)
-        gain = _WIDTH_WORTH[family] * max(0, m - widest) / n
-        if family == "widest" and m >= _NARROWEST and option.score < _WORST_SCORE:
-            held = np.minimum(self._known.spread_scores(n)[_NARROWEST - 1 : m], _WORST_SCORE)
+        gain = _WIDTH_WORTH * max(0, m - widest) / n
+        if m >= _NARROWEST and option.score < _WORST_SCORE:
+            scores = self._known.spread_scores(n, family)
+            held = np.minimum(scores[_NARROWEST - 1 : m], _WORST_SCORE)
             widths = _NARROWEST + np.arange(len(held))
             weights = np.select([widths == widest, 2 * widths > n], [_WIDEST, _ABOVE_HALF], 1)
             gain += float(weights @ np.maximum(0, held - option.score - _LEAST_GAIN))
-        return gain
+        return _FAMILY_WEIGHTS[family] * gain
 
 
 def _sequence_options(n: int) -> Iterator[_Option]:
@@ -138,8 +140,9 @@ def _option(layout: Layout) -> _Option | None:
     effort = min(_LONGEST_LIST, 4 << max(14, max(sizes).bit_length()))
     options = {"layout": layout.kind, "orders": list(layout.orders), "pieces": pieces}
     task = Task(family, "wide_search", layout.n, layout.m, 0, effort, options)
-    # A parity often bars a later stage, and the try then starts again.
-    work = (sum(sizes) + _OVERHEAD) * len(sizes)
+    # A parity often bars a later stage, and each shorter array may take too much of a frequency.
+    shorter = sum(order < layout.q for order in layout.orders)
+    work = (sum(sizes) + _OVERHEAD) * len(sizes) * 1.3**shorter
     return _Option(task, work, _expected_score(layout))
 
 

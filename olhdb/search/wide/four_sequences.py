@@ -36,8 +36,8 @@ def draw_single(stream: Stream, layout: Layout, pieces: int) -> StartingDesign |
     in the core. The singles alone decide the sums, so they are chosen first.
     """
     n, q, inner_rows = layout.n, layout.q, layout.inner_rows
-    small_core = len(layout.orders) == 1 and n % 8 > 1 and 7 <= layout.core_rows < 20
-    if inner_rows is None or (small_core and layout.core_rows == inner_rows):
+    # A lone array needs rows in the core for its singles, or its sums are all 0.
+    if inner_rows is None or (len(layout.orders) == 1 and layout.core_rows == inner_rows > 1):
         return _draw_on_small_core(stream, layout, pieces)
     inner = scaled_up(stream, four_columns(stream, inner_rows), n, _core_mean_square(layout))
     orders = np.array([*layout.orders, *[1] * ((layout.core_rows - inner_rows) // 4)])
