@@ -67,18 +67,20 @@ def _look_up(options: DesignOptions, width: int | None) -> Design:
 
 def _repeated(options: DesignOptions, path: Path) -> "tuple[Design, RunSheet]":
     from olhdb.experiment.display import factors_text
+    from olhdb.fitting.fitted_sheet import sheet_as_recorded
     from olhdb.fitting.repeating import read_record
 
     record, factors = read_record(path)
     say(f"the factors recorded in {path}:\n{factors_text(factors)}")
     design = Catalog(options.catalog).by_id(record.design_id)
-    return design, record.make(design, factors)
+    return design, sheet_as_recorded(design, factors, record)
 
 
 def _from_factor_file(options: DesignOptions, path: Path) -> "tuple[Design, RunSheet]":
     """A design by size is fitted to the factors; one by id only if options or a record say so."""
     from olhdb.experiment.scaled_design import columns_needed
     from olhdb.fitting.fit import FIT_VERSION
+    from olhdb.fitting.fitted_sheet import sheet_as_recorded
     from olhdb.fitting.repeating import Record, record_in
     from olhdb.reading.factor_file import read_factors
 
@@ -92,20 +94,16 @@ def _from_factor_file(options: DesignOptions, path: Path) -> "tuple[Design, RunS
     design = _look_up(options, width)
 
     record = Record(design.id, options.midpoints, options.fit, options.second_order, correlation)
-    if earlier := record_in(path) if path.expanduser().is_file() else None:
-        say(f"note: {path} is a run sheet; its midpoints and correlations apply too")
-        midpoints, correlation = (
-            record.midpoints or earlier.midpoints,
-            correlation or earlier.correlation,
-        )
+    if earlier := record_in(path):
+        say(f"note: {path} is a run sheet, so any midpoints and correlations in it apply too")
         if earlier.design_id == options.design_id and options.fit is None:
-            record = earlier
-        record = replace(record, midpoints=midpoints, correlation=correlation)
+            record = replace(record, fit=earlier.fit, second_order=earlier.second_order)
+        record = record.following(earlier)
     if record.fit is None and (options.runs is not None or record.correlation):
         record = replace(record, fit=FIT_VERSION)
 
-    sheet = record.make(design, factors)
-    if options.runs is not None:
+    sheet = sheet_as_recorded(design, factors, record)
+    if options.runs is not None or record.fit != options.fit:
         command = _command_to_repeat(options, record, fitted="fit" in sheet.table.about)
         sheet = replace(sheet, summary=f"{sheet.summary}\nto repeat: {command}")
     return design, sheet

@@ -1,4 +1,7 @@
-"""How often each combination of the coarse factors' values occurs, and what a swap does to that."""
+"""How often each combination of the coarse factors' values occurs, and what a swap does to that.
+
+Target correlations need some combinations more often than others, so with them nothing is counted.
+"""
 
 import math
 
@@ -17,7 +20,7 @@ REPEAT_COST = 2.0**24 * UNIT**4  # more than any swap can gain in correlation
 def needless_repeats(arrangement: Arrangement) -> int:
     """How many runs repeat another although an unused combination remains."""
     contrasts = arrangement.contrasts
-    if not contrasts.coarse.all():
+    if arrangement.correlated or not contrasts.coarse.all():
         return 0
     keys = _keys(arrangement, contrasts.coarse)
     return min(len(keys), math.prod(contrasts.counts.tolist())) - len(np.unique(keys))
@@ -53,8 +56,8 @@ class Combinations:
     def of(cls, arrangement: Arrangement, f: int, runs: Integers) -> "Combinations | None":
         """The table for factor f; None if no swap of it can change any count."""
         coarse = arrangement.contrasts.coarse
-        others = coarse & (arrangement.leader != arrangement.leader[f])
-        if not coarse[f] or not others.any():
+        others = coarse & (np.arange(len(coarse)) != f)
+        if arrangement.correlated or not coarse[f] or not others.any():
             return None
         distinct, rows = np.unique(_keys(arrangement, others), return_inverse=True)
         return cls(arrangement, f, runs, rows) if len(distinct) < len(rows) else None
@@ -75,6 +78,7 @@ class Combinations:
         return changes
 
     def swap(self, i: int, j: int) -> None:
+        """Count anew, after two runs have swapped their values."""
         rows, classes = self.rows, self.classes
         for run, other in ((i, j), (j, i)):
             self.counts[rows[run], classes[run]] -= 1

@@ -19,10 +19,12 @@ from olhdb.experiment.scaled_design import (
     columns_needed,
     is_discrete,
     make_sheet,
+    scale_design,
 )
 from olhdb.fitting.arrangement import bound
 from olhdb.fitting.contrasts import coarse_factors
 from olhdb.fitting.fit import FIT_VERSION, fit_levels
+from olhdb.fitting.repeating import Record
 from olhdb.fitting.targets import Correlation, has_targets, target_matrix
 from olhdb.levels import Floats, Levels
 from olhdb.progress import when_slow
@@ -47,38 +49,32 @@ def fitted_frame(
     """The work of `olhdb.run_sheet`. `look_up` gives the design for a number of factors."""
     factors = read_factors(given) if isinstance(given, str | os.PathLike) else as_factors(given)
     design = look_up(columns_needed(factors))
-    sheet = fit_design(
-        design, factors, correlation=correlation, midpoints=midpoints, second_order=second_order
-    )
+    targets = {} if correlation is None else correlation
+    record = Record(design.id, midpoints, FIT_VERSION, second_order, targets)
+    sheet = sheet_as_recorded(design, factors, record)
     for message in sheet.warnings:
         warn_at_caller(message)
     return sheet.table.to_frame()
 
 
-def fit_design(
-    design: Design,
-    given: Mapping[str, Any],
-    *,
-    correlation: Correlation | None = None,
-    midpoints: bool = False,
-    second_order: bool = False,
-    version: int = FIT_VERSION,
-) -> RunSheet:
-    """Rearrange a design for coarse factors and target correlations, and scale it.
+def sheet_as_recorded(design: Design, factors: dict[str, Factor], record: Record) -> RunSheet:
+    """The run sheet of a design, fitted to the factors if the record has a version of the fit.
 
-    With neither, the design is only scaled. With `second_order`, each run keeps its mirror image.
+    Where there is no coarse factor and no target, a fit has nothing to do.
     """
-    if version != FIT_VERSION:
+    if record.fit is None:
+        return scale_design(design, factors, midpoints=record.midpoints)
+    if record.fit != FIT_VERSION:
         raise OlhdbError(
-            f"this olhdb knows version {FIT_VERSION} of the fit, not {version}; "
+            f"this olhdb knows version {FIT_VERSION} of the fit, not {record.fit}; "
             "a later version needs a later olhdb"
         )
+    second_order = record.second_order
     if second_order and not design.second_order:
         raise OlhdbError(f"{design.id} is not second-order; leave --second-order out")
-    factors = as_factors(given)
     levels = columns_for(design, factors)
-    margins = _margins(factors, design.n, midpoints)
-    targets = target_matrix(correlation, margins)
+    margins = _margins(factors, design.n, record.midpoints)
+    targets = target_matrix(record.correlation, margins)
     correlated = has_targets(targets)
     if correlated and second_order:
         raise FactorError("a second-order design has no correlations; leave out one of the two")
@@ -91,7 +87,7 @@ def fit_design(
         with when_slow("Fitting the design") as progress:
             fitted = fit_levels(levels, margins, targets, progress, mirrored=second_order)
     sheet = make_sheet(design, margins, fitted, np.arange(len(targets)))
-    facts: dict[str, Any] = {"fit": version, "second_order": bool(second_order)}
+    facts: dict[str, Any] = {"fit": record.fit, "second_order": bool(second_order)}
     lines = [_what_moved(margins, levels, sheet), sheet.summary]
     if correlated:
         results = correlations(average_ranks(sheet.numbers))
@@ -128,7 +124,7 @@ def _what_moved(margins: Margins, levels: Levels, sheet: RunSheet) -> str:
     moved = (np.take_along_axis(margins.numbers, levels - 1, axis=0) != sheet.numbers).any(axis=0)
     names = [name for name, changed in zip(sheet.varying, moved, strict=True) if changed]
     listed = ", ".join(names) if 0 < len(names) <= MOST_NAMES else counted(len(names), "factor")
-    return f"fitted to the factors, by rearranging {listed}"
+    return f"fitted to the factors, by rearranging {listed if names else 'none of them'}"
 
 
 def _target_records(names: list[str], targets: Floats, results: Floats) -> list[dict[str, Any]]:

@@ -2,19 +2,18 @@
 
 import io
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from olhdb.design import Design
 from olhdb.errors import OlhdbError
 from olhdb.experiment.distributions import StoredDistribution
 from olhdb.experiment.factor import Factor
-from olhdb.experiment.scaled_design import RunSheet, scale_design
 from olhdb.experiment.writing import WORKBOOK_SHEETS
 from olhdb.files import FilePath
-from olhdb.fitting.fitted_sheet import fit_design
+from olhdb.fitting.targets import Correlation
 from olhdb.reading.factor_file import read_factors
 from olhdb.reading.source import read_bytes
 from olhdb.reading.workbook import is_workbook, read_sheets
@@ -31,19 +30,13 @@ class Record:
     midpoints: bool
     fit: int | None
     second_order: bool
-    correlation: dict[tuple[str, str], float]
+    correlation: Correlation
 
-    def make(self, design: Design, factors: dict[str, Factor]) -> RunSheet:
-        """The run sheet of this design and these factors, made in the way recorded."""
-        if self.fit is None:
-            return scale_design(design, factors, midpoints=self.midpoints)
-        return fit_design(
-            design,
-            factors,
-            correlation=self.correlation,
-            midpoints=self.midpoints,
-            second_order=self.second_order,
-            version=self.fit,
+    def following(self, earlier: "Record") -> "Record":
+        """These settings, with the midpoints and the targets of the sheet that gave the factors."""
+        midpoints = self.midpoints or earlier.midpoints
+        return replace(
+            self, midpoints=midpoints, correlation=self.correlation or earlier.correlation
         )
 
 
@@ -57,7 +50,7 @@ def read_record(path: FilePath) -> tuple[Record, dict[str, Factor]]:
             "do. For CSV, use the command that olhdb printed after 'to repeat:'"
         )
     record = _record(facts, source)
-    if "factors" not in facts:  # a workbook of format 1 has them only as a sheet
+    if "factors" not in facts:  # a workbook of the first release has them only as a sheet
         return record, read_factors(path, sheet=FACTORS_SHEET, echo=False)
     return record, recorded_factors(facts, source)
 
@@ -72,6 +65,8 @@ def recorded_factors(facts: dict[str, Any], source: str) -> dict[str, Factor]:
 
 def record_in(path: FilePath) -> Record | None:
     """The record of a factor file that is itself a run sheet; None for any other."""
+    if not Path(path).expanduser().is_file():  # a pipe can be read only once
+        return None
     content, source = read_bytes(path, MOST_BYTES)
     facts = _facts(content, source)
     return None if facts is None else _record(facts, source)

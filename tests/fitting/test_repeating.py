@@ -87,7 +87,7 @@ FITTED = [
         "33x5-2b50513d203b",
         "r3nlr",
         "--correlate x0,x1=0.5 --correlate x2,x4=-1",
-        "6b7669f8c27cd3f2",
+        "ec6c591097c7808f",
     ),
     ("65x12-ee8ae41df302-m5", "23lrr", "--second-order", "84aa4ff44230926c"),
     ("513x256-42204ba3a0e0-m5", "2lirr", "", "4f16fa295fcf6281"),
@@ -168,6 +168,7 @@ def test_a_workbook_of_the_first_release_is_repeated_from_its_sheets():
     assert run("get --repeat runs.xlsx").stdout == run(request).stdout
 
 
+@pytest.mark.filterwarnings("ignore:the rank correlation")
 def test_the_attrs_are_a_record_even_of_distribution_objects():
     factors = {"a": stats.gamma(2), "b": stats.poisson(2), "c": Factor(values=[True, False])}
     runs = olhdb.run_sheet(33, factors, correlation={("a", "b"): 0.5})

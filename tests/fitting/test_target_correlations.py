@@ -1,4 +1,4 @@
-"""Target rank correlations, measured with SciPy's Spearman correlation."""
+"""Target rank correlations, measured on SciPy's ranks."""
 
 import itertools
 
@@ -16,7 +16,7 @@ RANGES = dict.fromkeys("abcde", (0, 1))
 
 
 def spearman(runs):
-    return stats.spearmanr(runs).statistic
+    return np.corrcoef(stats.rankdata(runs, axis=0).T)
 
 
 def largest_error(runs, correlation):
@@ -65,6 +65,12 @@ def test_coarse_factors_meet_their_targets(shipped):
     factors = {**RANGES, "on": Factor(0, 1, type="int"), "size": Factor(values=[40, 1, 7, 2, 5])}
     targets = {("a", "on"): 0.6, ("size", "b"): -0.7}
     assert largest_error(shipped.run_sheet(100, factors, correlation=targets), targets) <= 0.002
+
+
+def test_targets_come_before_distinct_runs(shipped):
+    factors, targets = dict.fromkeys("ab", Factor(1, 10, type="int")), {("a", "b"): 0.8}
+    with pytest.warns(UserWarning, match="duplicate runs"):
+        assert largest_error(shipped.run_sheet(100, factors, correlation=targets), targets) <= 0.002
 
 
 def test_1_puts_a_coarse_factor_in_the_order_of_the_other(shipped):
