@@ -72,7 +72,8 @@ def make_entries(
 
     salib = options.layout == "salib" or by_heading.keys() >= SALIB_HEADINGS
     from_run_sheet = word(words.RUN_SHEET_HEADING) in by_heading
-    entries = [Entry(line, salib=salib, from_run_sheet=from_run_sheet) for line in lines]
+    has_distributions = any(column.role == "distribution" and column.cells for column in kept)
+    entries = [Entry(line, {}, salib, from_run_sheet, has_distributions) for line in lines]
     for column in kept:
         is_descriptive = words.is_descriptive(column.heading)
         for k, cell in column.cells.items():

@@ -143,12 +143,9 @@ def _keywords(text: str, grid: Grid) -> list[Keyword]:
             times = int(repeat.rstrip("* \t")[:9]) if repeat else 1
             if (total := total + times) > MOST_VALUES:
                 raise OlhdbError(f"{grid.where(number)}: over the limit of {MOST_VALUES:,} values")
-            is_number = bare and _NUMBER.fullmatch(bare)
-            value = (
-                float(bare.lower().replace("d", "e"))
-                if is_number
-                else clean(bare or single or double or "")
-            )
+            value: str | float = clean(bare or single or double or "")
+            if bare and _NUMBER.fullmatch(bare):
+                value = float(bare.lower().replace("d", "e"))
             keywords[-1].values += [value] * times
     return keywords
 
@@ -170,16 +167,7 @@ def _variables_block(keywords: list[Keyword], grid: Grid, options: Options) -> l
             blocks += [[]] * inside
         elif inside:
             blocks[-1].append(keyword)
-    named = [
-        (
-            next(
-                (str(x) for each in block if each.name == "id_variables" for x in each.values),
-                f"variables{k}",
-            ),
-            block,
-        )
-        for k, block in enumerate(blocks or [keywords[1:]], start=1)
-    ]
+    named = [(_id(block, k), block) for k, block in enumerate(blocks or [keywords[1:]], start=1)]
     if left_out := [name for name, _ in named if options.ignores(name)]:
         grid.notes.append(f"left out the variables {quoted(left_out)}")
     named = [(name, block) for name, block in named if name not in left_out]
@@ -187,9 +175,15 @@ def _variables_block(keywords: list[Keyword], grid: Grid, options: Options) -> l
         names = [name for name, _ in named]
         raise OlhdbError(
             f"{grid.source} has several Dakota variables blocks: {quoted(names)}; leave out all "
-            f"but one, as in {ignore_flags(names[1:50])}"
+            f"but one, as in {ignore_flags(names[1:])}"
         )
     return named[0][1] if named else []
+
+
+def _id(block: list[Keyword], number: int) -> str:
+    """What a variables block calls itself, or else a name from its number in the file."""
+    ids = [value for each in block if each.name == "id_variables" for value in each.values]
+    return str(ids[0]) if ids else f"variables{number}"
 
 
 def _groups(block: list[Keyword], grid: Grid) -> tuple[list[Group], str | None, list[Keyword]]:
@@ -217,10 +211,19 @@ def _groups(block: list[Keyword], grid: Grid) -> tuple[list[Group], str | None, 
 
 
 def _view(kind: str) -> str:
+    """The view that a kind of variable belongs to."""
     return next(view for view in ("design", "state", "uncertain") if view in kind)
 
 
+def _is_active(kind: str, view: str | None) -> bool:
+    """Whether Dakota varies a kind of variable under `active VIEW`."""
+    if view in ("aleatory", "epistemic") and _view(kind) == "uncertain":
+        return (view == "epistemic") == (kind == "discrete_uncertain_set")
+    return view in (None, "all", _view(kind))
+
+
 def _is_harmless(keyword: Keyword, constraints: list[str]) -> bool:
+    """Whether a keyword can be left out unasked. A constraint's bounds go with its matrix."""
     if keyword.name == "uncertain_correlation_matrix":  # unless it is the identity
         size = math.isqrt(len(keyword.values))
         return keyword.values == [float(k % (size + 1) == 0) for k in range(size * size)]
@@ -255,22 +258,14 @@ def _entries(group: Group, view: str | None, grid: Grid, others: list[Keyword]) 
             raise OlhdbError(f"{where}: {name} has {len(values)} values for {count} variables")
 
     entries = []
-    epistemic = group.kind == "discrete_uncertain_set"
-    active = view in (None, "all", _view(group.kind)) or (
-        _view(group.kind) == "uncertain" and view == ("epistemic" if epistemic else "aleatory")
-    )
+    varies = "yes" if _is_active(group.kind, view) else "no"
     for k in range(count):
         given = {name: values[k] for name, values in keywords.items()}
-        cells = {"name": f"{prefix}_{k + 1}", "distribution": setting}
-        cells |= {
-            roles[name]: x
-            for name, x in given.items()
-            if name in roles and x not in (math.inf, -math.inf)
-        }
+        finite = {name: x for name, x in given.items() if x not in (math.inf, -math.inf)}
+        cells = {"name": f"{prefix}_{k + 1}", "distribution": setting, "varies": varies}
+        cells |= {roles[name]: value for name, value in finite.items() if name in roles}
         cells |= _derived_parameters(setting, given, where)
-        entries.append(
-            Entry.without_headings(group.line, cells | {"varies": "yes" if active else "no"})
-        )
+        entries.append(Entry.without_headings(group.line, cells))
     return entries
 
 
@@ -280,9 +275,8 @@ def _split_sets(keywords: dict[str, list[Any]], count: int, where: str) -> None:
     for name in SET_LISTS.keys() & keywords.keys():
         values = keywords[name]
         sizes = stated[0] if stated else [float(len(values) // max(count, 1))] * count
-        if not all(isinstance(x, float) and x.is_integer() and x > 0 for x in sizes) or sum(
-            sizes
-        ) != len(values):
+        are_counts = all(isinstance(x, float) and x.is_integer() and x > 0 for x in sizes)
+        if not are_counts or sum(sizes) != len(values):
             raise OlhdbError(f"{where}: its {len(values)} {name} do not fit elements_per_variable")
         remaining = iter(values)
         keywords[name] = [[next(remaining) for _ in range(int(size))] for size in sizes]

@@ -41,6 +41,7 @@ class Entry:
     fields: dict[str, list[tuple[str, Any]]] = field(default_factory=dict)  # role: headings, cells
     salib: bool = False  # the bounds of a distribution are its parameters, as in SALib
     from_run_sheet: bool = False  # olhdb wrote it, so its lists are exact
+    blank_is_uniform: bool = False  # other factors name a distribution, so this one has none
     has_headings: bool = True  # so that --ignore can name them
     unknown_numbers: list[str] = field(default_factory=list)  # headings that have no role
     roles_read: set[str] = field(default_factory=set)

@@ -197,7 +197,7 @@ class _Interpreter:
     def _varying(self, unit: str) -> Factor:
         entry, said = self.entry, self.said
         given = read_range(entry, said, self.numbers)
-        for role in ("decimals", "step"):
+        for role in ("decimals",) if "values" in entry else ("decimals", "step"):
             if role in entry:
                 given[role] = entry.read_number(role, self.numbers)
         kind = self._type()

@@ -27,11 +27,8 @@ MOST_HEADINGS = 1000
 def labelled_entries(grid: Grid, options: Options) -> list[Entry] | None:
     """The entries of a table with headings, or None if it has none."""
     header = _find_header(grid) if options.layout not in ("doepy", "nps") else None
-    side = (
-        _find_labels(grid, beside_header=header is not None)
-        if options.layout in (None, "nps")
-        else None
-    )
+    may_be_on_its_side = options.layout in (None, "nps")
+    side = _find_labels(grid, beside_header=header is not None) if may_be_on_its_side else None
     # Above the rows min and max, `parameter, gap, mu` is no header, whatever mu can mean.
     if header and (side is None or _roles(header, usual_only=True) >= BOUNDS):
         return _under_header(grid, header, options)

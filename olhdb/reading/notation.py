@@ -17,7 +17,8 @@ _NUMBER = r"[+-]?\.?\d[\d.]*(?:e[+-]?\d+)?"
 _SEQUENCE = re.compile(
     rf"{_NUMBER} ?(?:\.\.|to|[-:~/\\\u00b1\u2013\u2014]|\+/?-) ?{_NUMBER}", re.IGNORECASE
 )
-_AND_SO_ON = re.compile(r"\.\.\.|\u2026|\betc\b|^(and|or) | or |\d (and|&) \d")
+_AND_SO_ON = re.compile(r"\.\.\.|\u2026|\betc\b")
+_LAST_TWO_IN_PROSE = re.compile(r"^(and|or) | or |\d (and|&) \d")
 # The arguments of a distribution, where everyone gives them in the same order.
 _ARGUMENTS = {
     "uniform": ("low", "high"),
@@ -100,22 +101,16 @@ def read_call(text: str) -> list[tuple[str, Any]]:
     name, inner = (call[1], call[2].strip()) if call else ("", "")
     said = words.settings(name) if name != "range" else None  # is its end one of the values?
     if said == ["listed"]:
-        return [
-            *fields,
-            ("values", [_label(item) for item in split_list(f"[{inner.strip('[]')}]", ",")]),
-        ]
+        items = split_list(f"[{inner.strip('[]')}]", ",")
+        return [*fields, ("values", list(map(_label, items)))]
     arguments = [argument.strip().rpartition("=") for argument in inner.split(",")]
     roles = [words.role(key) for key, _, _ in arguments]
     if not any(key for key, _, _ in arguments):
         shape = "uniform" if name == "interval" else next(iter(said or ()), "")
         roles = list(_ARGUMENTS.get(shape, ())) if "truncated" not in (said or ()) else []
     numbers = [value.strip() for _, _, value in arguments]
-    if (
-        said is None
-        or None in roles
-        or len(roles) != len(numbers)
-        or not all(map(is_number, numbers))
-    ):
+    is_known = said is not None and None not in roles and len(roles) == len(numbers)
+    if not is_known or not all(map(is_number, numbers)):
         raise OlhdbError(
             f"{text[:60]!r} has no meaning that all programs share; give its numbers one by one, "
             "under headings or keys such as low, high, step, mean and sd"
@@ -132,30 +127,22 @@ def _label(item: str) -> str | float:
 
 def _unbracketed(text: str) -> str:
     """Text without the one pair of brackets around all of it, if it has that."""
-    inner = text[1:-1]
-    enclosed = text[:1] + text[-1:] in BRACKETS and text[0] not in inner and text[-1] not in inner
+    inner, ends = text[1:-1], text[:1] + text[-1:]
+    own_brackets = "()[]{}" if "|" in text else ends  # [0,1)|(1,2] is two labels
+    enclosed = ends in BRACKETS and not any(mark in inner for mark in own_brackets)
     return inner.strip() if enclosed else text
 
 
 def _is_range_or_rule(text: str, items: list[str]) -> bool:
     """Whether a would-be list is like `1-5`, `1, 2, ..., 9`, `a/b`, `[0, 1)` or `range(5)`."""
-    if any(
-        item.count(left) != item.count(right)
-        for item in items
-        for left, right in map(tuple, BRACKETS)
-    ):
+    if any(item.count(pair[0]) != item.count(pair[1]) for item in items for pair in BRACKETS):
         return True
-    if text[:1] + text[-1:] == "<>" or any(map(_AND_SO_ON.search, items)):
+    if text[:1] + text[-1:] == "<>" or _AND_SO_ON.search(text):
+        return True
+    if items and _LAST_TWO_IN_PROSE.search(items[-1]):
         return True
     if len(items) == 1 and ("/" in text or is_call(text)):
         return True
     # 18-25, 26-35 is a list of labels, but 1-5 and 1-5, 8, 10 stand for more numbers.
-    ranges = [item for item in items if len(item) < 60 and _SEQUENCE.match(item.strip("([{"))]
-    if ranges and (len(items) == 1 or any(map(is_number, items))):
-        return True
-    return (
-        len(text) < 60
-        and "," not in text
-        and ";" not in text
-        and bool(re.search(r"\d (to|-) \d", text))
-    )
+    has_range = any(_SEQUENCE.match(part.lstrip("([{")[:60]) for part in [text, *items])
+    return has_range and (len(items) == 1 or any(map(is_number, items)))

@@ -88,8 +88,9 @@ def _not_two_numbers(entry: Entry) -> OlhdbError:
 def _as_in_salib(entry: Entry, distribution: str, truncated: bool, ends: list[float]) -> Arguments:
     """The parameters that SALib gives in place of bounds, or none if these are true bounds."""
     spelling = word(as_text(entry.peek("distribution")))
-    # Under min and max, the numbers of `norm` are SALib's only if they cannot be bounds.
-    is_salib = entry.salib or (spelling in ("norm", "lognorm") and ends != sorted(ends))
+    # `norm` has SALib's numbers under SALib's own key, or where they cannot be a min and a max.
+    is_no_range = entry.heading("bounds") == "bounds" or ends != sorted(ends)
+    is_salib = entry.salib or (spelling in ("norm", "lognorm") and is_no_range)
     if not is_salib or any(role in entry for role in PARAMETER_SETS[distribution][0]):
         return {}
     name = "truncnorm" if truncated else "triang" if spelling == "triang" else distribution
@@ -146,7 +147,7 @@ def _read_uniform(entry: Entry, stated: bool, has_bounds: bool, numbers: Numbers
     moments = _numeric(entry, "mean", "sd")
     if moments and not has_range:
         raise OlhdbError("a mean and an sd need a column distribution, such as normal")
-    if len(moments) == 2 and has_bounds and not stated:
+    if len(moments) == 2 and has_bounds and not (stated or entry.blank_is_uniform):
         advice = "add a column distribution that says normal, lognormal or uniform"
         advice = entry.or_ignore(advice, entry.heading("sd"))
         raise OlhdbError(f"it has a mean and an sd, but no distribution; {advice}")

@@ -296,6 +296,12 @@ def test_a_mean_and_an_sd_need_a_distribution(take_advice):
     assert take_advice(text, match="no distribution") == PLAIN
 
 
+def test_beside_other_distributions_a_blank_is_uniform(read, capsys):
+    factors = read("name,low,high,mean,sd,dist\nflow,1,100,50,10,\nload,,,5,1,normal")
+    assert factors["flow"] == PLAIN["flow"]
+    assert "'sd' is unused for: 'flow'" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("spelling", ["norm", "normal", "Gaussian"])
 def test_two_numbers_under_min_and_max_are_no_mean_and_sd_unasked(take_advice, spelling):
     factors = take_advice(f"name,dist,min,max\nflow,{spelling},20,50", match="could be bounds")
@@ -387,6 +393,10 @@ def test_a_range_or_a_rule_is_never_taken_for_labels(read, cell):
 )
 def test_labels_may_look_like_ranges(read, labels):
     assert read(f'name,values\nx,"{", ".join(labels)}"') == {"x": Factor(values=labels)}
+
+
+def test_labels_that_are_intervals_keep_their_brackets(read):
+    assert read('name,values\nx,"[0,1)|(1,2]"') == {"x": Factor(values=["[0,1)", "(1,2]"])}
 
 
 def test_a_percent_sign_is_read_where_the_unit_settles_it(read):
