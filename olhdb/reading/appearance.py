@@ -11,6 +11,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
+from typing import Any
 from xml.parsers import expat
 
 Place = tuple[int, int]  # a row and a column, both from 0
@@ -22,6 +23,7 @@ _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _REFERENCE = re.compile(r"\$?([A-Z]{1,3})\$?([0-9]{1,9})")
 _XML_BYTES_AT_A_TIME = 2**16
 _ODS_CONTENT = {"office:value-type", "office:value", "table:formula", "text"}  # of a filled cell
+_XLS_DAYS = 2_950_000  # a later date is past the year 9999
 _XLWT_SIGNATURE = b"\x5c\x00\x70\x00None  "  # the record that names who saved the file
 
 
@@ -37,19 +39,28 @@ class Appearance:
     hidden_columns: list[range] = field(default_factory=list)
 
 
+@dataclass
+class Sheet:
+    """A sheet's values as a library reads them, with the place of the first."""
+
+    name: str
+    visible: bool
+    start: Place
+    values: list[list[Any]]
+    appearance: Appearance | None
+
+
 class TooManyCells(Exception):
     """The rectangle around a sheet's cells is too large to hold in memory."""
 
 
-def read_appearances(content: bytes, most_cells: int) -> dict[str, Appearance] | None:
-    """The appearance of each sheet by its name, or None for a format that is not examined."""
-    if not content.startswith(b"PK"):
-        return _xls(content)
+def read_appearances(content: bytes, most_cells: int) -> dict[str, Appearance]:
+    """The appearance of each sheet of an xlsx or ods file, by name. Other formats give none."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = {name.replace("\\", "/").lower(): archive.read(name) for name in archive.namelist()}
     if "xl/workbook.xml" in parts:
         return _xlsx(parts)
-    return _ods(parts["content.xml"], most_cells) if "content.xml" in parts else None
+    return _ods(parts["content.xml"], most_cells) if "content.xml" in parts else {}
 
 
 def cell_reference(place: Place) -> str:
@@ -163,7 +174,7 @@ def _xlsx_sheet(xml: bytes, percent_styles: set[str], to_be_calculated: bool) ->
             cell[tag] = attributes["text"]
         elif tag == "/c":
             value = cell.get("/v", "")
-            if value and cell.get("s", "0") in percent_styles:
+            if (value or "/is" in cell) and cell.get("s", "0") in percent_styles:
                 sheet.percentages.add((row, column))
             is_empty_text = "/is" in cell or ("/v" in cell and cell.get("t") == "str")
             if "/f" in cell and (value or is_empty_text):
@@ -231,28 +242,36 @@ def _add_ods_cell(sheet: Appearance, cell: dict[str, str], rows: range, columns:
         sheet.merged.append(((row, column), (row + height - 1, column + width - 1)))
 
 
-def _xls(content: bytes) -> dict[str, Appearance]:
+def read_xls(content: bytes) -> list[Sheet]:
+    """The sheets of an xls file. xlrd gives both their values and their appearance."""
     import xlrd
 
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     formats = {key: _shows_percent(each.format_str or "") for key, each in book.format_map.items()}
-    never_calculated = _XLWT_SIGNATURE in content  # it saves empty text as every formula's result
     percent_styles = {k for k, style in enumerate(book.xf_list) if formats.get(style.format_key)}
-    sheets = {}
+    never_calculated = _XLWT_SIGNATURE in content  # it saves empty text as every formula's result
+    sheets = []
     for table in book.sheets():
-        sheet = sheets[table.name] = Appearance()
-        for top, bottom, left, right in table.merged_cells:
-            sheet.merged.append(((top, left), (bottom - 1, right - 1)))
-        sheet.hidden_rows = [range(k, k + 1) for k, x in table.rowinfo_map.items() if x.hidden]
-        sheet.hidden_columns = [range(k, k + 1) for k, x in table.colinfo_map.items() if x.hidden]
-        for row in range(table.nrows):
-            for column, cell in enumerate(table.row(row)):
+        shown = Appearance(
+            [((top, left), (end - 1, stop - 1)) for top, end, left, stop in table.merged_cells],
+            hidden_rows=[range(k, k + 1) for k, x in table.rowinfo_map.items() if x.hidden],
+            hidden_columns=[range(k, k + 1) for k, x in table.colinfo_map.items() if x.hidden],
+        )
+        values = [table.row_values(row) for row in range(table.nrows)]
+        for row, cells in enumerate(table.get_rows()):
+            for column, cell in enumerate(cells):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
-                    sheet.errors[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
+                    shown.errors[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
                 elif cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and never_calculated:
-                    sheet.unsaved_formulas.add((row, column))
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in percent_styles:
-                    sheet.percentages.add((row, column))
+                    shown.unsaved_formulas.add((row, column))
+                elif cell.ctype != xlrd.XL_CELL_BOOLEAN and cell.xf_index in percent_styles:
+                    shown.percentages.add((row, column))
+                elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+                    values[row][column] = bool(cell.value)
+                elif cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _XLS_DAYS:
+                    date = xlrd.xldate_as_datetime(cell.value, book.datemode)
+                    values[row][column] = str(date).removesuffix(" 00:00:00")
+        sheets.append(Sheet(table.name, table.visibility == 0, (0, 0), values, shown))
     return sheets

@@ -22,6 +22,10 @@ class Percentage(float):
     """A workbook's number that is shown as a percentage: 0.05 where the user sees 5%."""
 
 
+class TextInPercentFormat(str):
+    """A number stored as text in a cell formatted as a percentage: "0.05" may be 5% or 0.05%."""
+
+
 class UnsavedFormula(str):
     """A workbook's formula that was never calculated. The text is like "=D2", after its cell."""
 

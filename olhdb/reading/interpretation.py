@@ -10,7 +10,7 @@ from olhdb.experiment.distributions import PARAMETER_SETS
 from olhdb.experiment.factor import DISTRIBUTIONS, Factor
 from olhdb.reading import words
 from olhdb.reading.entries import Entry, check_count, ignore_flags
-from olhdb.reading.grid import Grid, Percentage, as_text, clean, quoted
+from olhdb.reading.grid import Grid, Percentage, TextInPercentFormat, as_text, clean, quoted
 from olhdb.reading.notation import is_call, json_list, read_call, split_list
 from olhdb.reading.numbers import Numbers, is_number
 from olhdb.reading.parameters import SHAPE_ROLES, read_range
@@ -151,6 +151,11 @@ class _Interpreter:
         in_percent = _PERCENT.search(f"{unit} {entry.peek('name')} {entry.heading('low')}")
         for role in (*NUMERIC_ROLES, "values"):
             for k, (heading, cell) in enumerate(entry.fields.get(role, ())):
+                if isinstance(cell, TextInPercentFormat) and in_percent:
+                    raise OlhdbError(
+                        f"{role} is the text {cell!r} in a cell formatted as a percentage; type "
+                        "it again with its % sign"
+                    )
                 if isinstance(cell, Percentage) and in_percent:
                     entry.fields[role][k] = heading, float(Decimal(f"{cell:.15g}") * 100)
                     self.remarks.append("percentages are read as they are shown, 5% as 5, for")

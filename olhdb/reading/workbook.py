@@ -12,16 +12,19 @@ from olhdb.errors import OlhdbError
 from olhdb.reading.appearance import (
     Appearance,
     Place,
+    Sheet,
     TooManyCells,
     cell_reference,
     column_index,
     read_appearances,
+    read_xls,
 )
 from olhdb.reading.grid import (
     Cell,
     Grid,
     Percentage,
     Row,
+    TextInPercentFormat,
     UnsavedFormula,
     clean,
     is_comment,
@@ -54,28 +57,41 @@ def read_sheets(
     `as_shown` also attends to merged cells, percentages, unsaved formulas and hidden rows, which
     takes a second and slower pass through the file.
     """
+    with _explaining(source):
+        if as_shown and content.startswith(COMPOUND_FILE):
+            every = {each.name: each for each in read_xls(content)}
+            visible = {name: each.visible for name, each in every.items()}
+            sheets = [every[name] for name in _chosen(visible, sheet, source)]
+        else:
+            sheets = _read_with_calamine(content, source, sheet, most_bytes, as_shown)
+        grids = [_grid(source, each) for each in sheets]
+    for grid, each in zip(grids, sheets, strict=True):
+        if as_shown and each.appearance is None:
+            grid.notes.append("merged cells and percentages went unseen; save it as xlsx")
+    return grids
+
+
+def _read_with_calamine(
+    content: bytes, source: str, sheet: str | int | None, most_bytes: int, as_shown: bool
+) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with _explaining(source):
-        if content.startswith(ZIP):
-            _check_unpacked_size(content, source, most_bytes)
-            content = _with_errors_as_text(content)
-        appearances = read_appearances(content, MOST_CELLS) if as_shown else {}
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        if sheet is None:
-            names = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
-        else:
-            names = [_named([each.name for each in sheets], str(sheet), source)]
-        grids = []
-        for name in names:
-            cells, appearance = book.get_sheet_by_name(name), (appearances or {}).get(name)
-            grids.append(_grid(source, name, cells.start or (0, 0), cells.to_python(), appearance))
-            if as_shown and appearance is None:
-                grids[-1].notes.append("merged cells and percentages went unseen; save it as xlsx")
-    if not grids:
-        raise OlhdbError(f"{source} has no visible sheet of cells")
-    return grids
+    if content.startswith(ZIP):
+        _check_unpacked_size(content, source, most_bytes)
+        content = _with_errors_as_text(content)
+    appearances = read_appearances(content, MOST_CELLS) if as_shown else {}
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    visible = {
+        each.name: each.visible == SheetVisibleEnum.Visible
+        for each in book.sheets_metadata
+        if each.typ == SheetTypeEnum.WorkSheet
+    }
+    sheets = []
+    for name in _chosen(visible, sheet, source):
+        cells = book.get_sheet_by_name(name)
+        start = cells.start or (0, 0)
+        sheets.append(Sheet(name, visible[name], start, cells.to_python(), appearances.get(name)))
+    return sheets
 
 
 @contextmanager
@@ -135,27 +151,31 @@ def _span(xml: bytes) -> int:
     return height * max((column_index(name.decode()) + 1 for name in letters), default=0)
 
 
-def _named(names: list[str], wanted: str, source: str) -> str:
-    """Find the sheet that the user means, by its name in any letter case or by its number."""
+def _chosen(visible: dict[str, bool], sheet: str | int | None, source: str) -> list[str]:
+    """The sheet that the user means, by its name in any case or its number, or all in view."""
+    names = list(visible)
+    if sheet is None:
+        if not any(visible.values()):
+            raise OlhdbError(f"{source} has no visible sheet of cells")
+        return [name for name in names if visible[name]]
+    wanted = str(sheet)
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
-            return name
+            return [name]
     if wanted in map(str, range(1, len(names) + 1)):
-        return names[int(wanted) - 1]
+        return [names[int(wanted) - 1]]
     raise OlhdbError(f"{source} has no sheet {wanted!r}; it has {quoted(names, 20)}")
 
 
-def _grid(
-    source: str, name: str, start: Place, table: list[list[Any]], appearance: Appearance | None
-) -> Grid:
-    """Make a grid of calamine's values, whose first is in the place `start`."""
-    top, left = start
+def _grid(source: str, sheet: Sheet) -> Grid:
+    """Make a grid of a sheet's values, as they are shown if its appearance is known."""
+    (top, left), appearance = sheet.start, sheet.appearance
     margin: list[Cell] = [""] * left
     rows: Rows = {
         row: [*margin, *map(_cell, values)] if values.count("") < len(values) else []
-        for row, values in enumerate(table, start=top)
+        for row, values in enumerate(sheet.values, start=top)
     }
-    grid, lines = Grid(source, sheet=name), []
+    grid, lines = Grid(source, sheet=sheet.name), []
     if appearance:
         _mark_cells(rows, appearance)
         _spread_merged_cells(rows, appearance, grid)
@@ -195,6 +215,8 @@ def _mark_cells(rows: Rows, appearance: Appearance) -> None:
     for place in appearance.percentages:
         if isinstance(number := _get(rows, place), float):
             _put(rows, place, Percentage(number))
+        elif is_number(number):
+            _put(rows, place, TextInPercentFormat(number))
     for place, error in appearance.errors.items():
         _put(rows, place, error)
     for place in appearance.unsaved_formulas:

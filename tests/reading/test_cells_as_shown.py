@@ -189,6 +189,17 @@ def test_a_percent_sign_that_is_only_a_label_multiplies_nothing():
     assert read_factors("f.xlsx") == {"wet": Factor(5, 60, unit="%")}
 
 
+def test_a_number_stored_as_text_in_a_percent_format_is_refused():
+    book = openpyxl.load_workbook(save_xlsx([HEADER, ["wet", "0.05", Percent(0.6), None, "%"]]))
+    book.active["B2"].number_format = "0%"
+    book.save("f.xlsx")
+    with pytest.raises(FactorError, match="type it again with its % sign"):
+        read_factors("f.xlsx")
+    book.active["B2"] = "5%"
+    book.save("f.xlsx")
+    assert read_factors("f.xlsx") == {"wet": Factor(5, 60, unit="%")}
+
+
 def test_repeated_cells_in_ods_do_not_exhaust_memory():
     cell = '<table:table-cell table:number-columns-repeated="9999" office:value="1"/>'
     path = pack_ods(

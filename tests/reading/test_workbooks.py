@@ -4,6 +4,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlwt
 
 from olhdb import Factor, FactorError, read_factors
 
@@ -72,8 +73,6 @@ def test_a_spreadsheet_error_is_not_an_empty_cell(workbook, cell):
 
 
 def test_xls():
-    import xlwt
-
     book = xlwt.Workbook()
     for title, rows in {"7 factors": LABELS, "11 factors": NPS}.items():
         sheet = book.add_sheet(title)
@@ -82,6 +81,20 @@ def test_xls():
                 sheet.write(r, c, value)
     book.save("f.xls")
     assert read_factors("f.xls")["crew"] == Factor(10, 50, decimals=0)
+
+
+def test_a_date_a_flag_and_a_hidden_sheet_in_xls():
+    book = xlwt.Workbook()
+    sheet, old = book.add_sheet("Now"), book.add_sheet("Old")
+    for r, row in enumerate([["name", "low", "high", "log"], ["x", 1, 9, True]]):
+        for c, value in enumerate(row):
+            sheet.write(r, c, value)
+            old.write(r, c, value, xlwt.easyxf(num_format_str="D-MMM"))
+    old.visibility = 1
+    book.save("f.xls")
+    assert read_factors("f.xls") == {"x": Factor(1, 9, log=True)}
+    with pytest.raises(FactorError, match="into a date"):
+        read_factors("f.xls", sheet="Old")
 
 
 def test_a_damaged_workbook_is_refused(workbook):
