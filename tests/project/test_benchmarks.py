@@ -46,3 +46,7 @@ def test_the_page_of_widths_is_that_of_the_shipped_catalog(tmp_path):
     committed = BENCHMARKS.parent / "docs" / "widths.md"
     assert (tmp_path / "widths.md").read_bytes() == committed.read_bytes()
     assert (tmp_path / "widths.png").stat().st_size > 0
+
+
+def test_the_benchmark_of_run_sheets_prints_its_tables():
+    assert run("run_sheets.py", "--quick").count("| 33 |") == 2
