@@ -13,78 +13,58 @@ _POWER_STEPS = 6
 _MOST_RUNS_SWAPPED = 2048  # in a column, those at its middle levels; more would only cost time
 
 
-def decorrelate(
-    structure: Structure,
-    entries: Integers,
-    rounds: int,
-    progress: Report,
-    *,
-    target: Integers | None = None,
-) -> Integers:
-    """The entries whose design comes nearest to orthogonal in so many rounds, or to `target`.
+def decorrelate(structure: Structure, entries: Integers, rounds: int, progress: Report) -> Integers:
+    """The entries whose design comes nearest to orthogonal in so many rounds.
 
-    The target holds the inner products wanted between columns; its diagonal is ignored. With X the
-    design and R the errors of its correlations, each round moves a fine copy of the entries by
-    -t X R, rounds it to a Latin hypercube, and draws it a little towards that. The copy remembers
-    moves that were too short to change a rank.
+    With X the design and R its correlations less the identity, each round moves a fine copy of the
+    entries by -t X R, rounds it to a Latin hypercube, and draws it a little towards that. The copy
+    remembers moves that were too short to change a rank.
     """
     positions = FINE * entries
     best, least = entries, None
     for done in range(rounds):
         design = structure.design(entries).astype(np.float64)
         n, m = design.shape
-        gram = product(design.T, design)
-        errors = _as_correlations(gram if target is None else gram - target, int(gram.max()))
-        np.fill_diagonal(errors, 0)
+        correlations = _as_correlations(product(design.T, design))
+        errors = correlations - np.diag(correlations.diagonal())
         total = int(abs(errors).sum())
         if least is None or total < least:
             best, least = entries, total
         if done == rounds - 1 or not total:
             break
         # A step of 1/2 cancels small errors at once; large correlations call for a shorter one.
-        divisor = max(2 * _ONE, 4 * _largest_eigenvalue(gram) // 3) // FINE
-        positions -= structure.entry_means(
-            product(design[: structure.free_runs], errors) // divisor
-        )
+        divisor = max(2 * _ONE, 4 * _largest_eigenvalue(correlations) // 3) // FINE
+        moves = product(design[: structure.free_runs], errors) // divisor
+        positions -= structure.entry_means(moves)
         entries = structure.nearest(positions)
         positions += (FINE * entries - positions) // (3 if 2 * m > n else 10)
         progress((done + 1) / rounds)
     return best
 
 
-def _as_correlations(products: Integers, sum_of_squares: int) -> Integers:
-    dropped = max(0, sum_of_squares.bit_length() - 34)
-    return (products >> dropped) * _ONE // (sum_of_squares >> dropped)
+def _as_correlations(gram: Integers) -> Integers:
+    """The correlations, times _ONE. Low bits are dropped first, to leave room for the product."""
+    squares = int(gram[0, 0])
+    dropped = max(0, squares.bit_length() - 34)
+    return (gram >> dropped) * _ONE // (squares >> dropped)
 
 
-def _largest_eigenvalue(gram: Integers) -> int:
-    """Roughly that of the correlation matrix, times _ONE, by the power method."""
-    correlations = _as_correlations(gram, int(gram.max())).astype(np.float64)
-    vector = correlations[0].astype(np.int64)
+def _largest_eigenvalue(correlations: Integers) -> int:
+    """A rough value by the power method, in the units of the correlations."""
+    matrix, vector = correlations.astype(np.float64), correlations[0]
     for _ in range(_POWER_STEPS):
         scaled = vector * FINE // abs(vector).max()
-        vector = product(correlations, scaled)
+        vector = product(matrix, scaled)
     return int(abs(vector).sum()) // int(abs(scaled).sum())
 
 
-def swap_near_levels(
-    design: Integers,
-    passes: int,
-    progress: Report,
-    *,
-    target: Integers | None = None,
-    fixed: int = 0,
-) -> Integers:
-    """Lessen the remaining errors by swapping near levels, a column at a time.
-
-    The first `fixed` columns stay as they are; `target` is as for `decorrelate`.
-    """
+def swap_near_levels(design: Integers, progress: Report) -> Integers:
+    """Lessen the remaining correlations by swapping near levels, a column at a time."""
     design = np.array(design, dtype=np.int64, order="C")
     m = design.shape[1]
-    errors = product(design.T, design) - (0 if target is None else target)
+    errors = product(design.T, design)
     np.fill_diagonal(errors, 0)
-    turns = list(range(fixed, m)) * passes
-    for done, k in enumerate(turns):
+    for k in range(m):
         runs = np.flatnonzero(abs(design[:, k]) <= _MOST_RUNS_SWAPPED)
         old, others = design[runs, k], design[runs]
         others[:, k] = 0  # so that the column's product with itself does not count
@@ -93,5 +73,5 @@ def swap_near_levels(
         errors[k] += (new - old)[moved] @ others[moved]
         errors[:, k] = errors[k]
         design[runs, k] = new
-        progress((done + 1) / len(turns))
+        progress((k + 1) / m)
     return design

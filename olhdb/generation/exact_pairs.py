@@ -135,7 +135,7 @@ class _Column:
 
     def _cancel(self, pairs: Integers, residual: Integers, own: slice) -> Integers:
         """Like `_reorder`, but that part of the residual becomes zero or stays as it is."""
-        midpoints = _cancelling_order(
+        midpoints = cancelling_order(
             self._stream,
             self.s[pairs],
             self._s_before[pairs, own],
@@ -150,7 +150,7 @@ class _Column:
         return residual + change
 
 
-def _cancelling_order(
+def cancelling_order(
     stream: HashStream, values: Integers, others: Integers, residual: Integers, bands: Integers
 ) -> Integers:
     """The values reordered within their bands so as to cancel the residual, if a way is found."""

@@ -13,6 +13,7 @@ design of up to twelve columns they meet the first seven equations themselves.
 """
 
 from collections.abc import Iterable
+from itertools import accumulate, pairwise
 from math import isqrt
 from typing import NamedTuple
 
@@ -46,7 +47,8 @@ class Reserve(NamedTuple):
 class NearFoldOver(FoldOver):
     """A fold-over in which each reserve has its own levels, grouped into bands.
 
-    The bands are laid out to suit a starting design, so that its runs move little.
+    The bands are laid out to suit a starting design, so that its runs move little. The shares and
+    sizes below were found by trial: larger ones cost spread, and smaller ones make tries fail.
     """
 
     def __init__(self, stream: HashStream, n: int, start: Integers) -> None:
@@ -100,26 +102,25 @@ def _reserves(pairs: Integers, columns: range, left_over: int) -> list[Reserve]:
     """Share the pairs out among groups of these columns.
 
     A reserve must take up what the common pairs leave over, a variance, and the errors that each
-    earlier reserve adds. So its bands grow as the square root of its number.
+    earlier reserve adds. So later reserves get more pairs, and wider bands.
     """
+    if not columns:
+        return []
     count, reserves = -(-len(columns) // _RESERVE_COLUMNS), []
-    groups = [
-        columns[len(columns) * i // count : len(columns) * (i + 1) // count] for i in range(count)
-    ]
-    # Later reserves have more to take up, so they get more pairs.
-    weights = np.cumsum(
-        [0] + [(len(group) + 2) * (48 + min(i, 24)) for i, group in enumerate(groups)]
-    )
-    for number, group in enumerate(groups):
-        start, stop = (
-            len(pairs) * int(weights[i]) // int(weights[-1]) for i in (number, number + 1)
-        )
+    groups = [columns[a:b] for a, b in _cuts(len(columns), [1] * count)]
+    weights = [(len(group) + 2) * (48 + min(number, 24)) for number, group in enumerate(groups)]
+    for number, (start, stop) in enumerate(_cuts(len(pairs), weights)):
         own = np.sort(pairs[start:stop])
         variance = left_over + 5 * number * len(own)
         band = isqrt(320 * variance // (len(own) * max(40, len(own))))
         band = max(_SMALL_BAND, min(band, (len(own) - 1) // 2))
-        reserves.append(Reserve(own, group, band))
+        reserves.append(Reserve(own, groups[number], band))
     return reserves
+
+
+def _cuts(length: int, weights: list[int]) -> Iterable[tuple[int, int]]:
+    """The starts and stops of pieces of a sequence, in proportion to the weights."""
+    return pairwise(length * total // sum(weights) for total in accumulate(weights, initial=0))
 
 
 def _lay_out(

@@ -20,40 +20,42 @@ def swap_near_values(
 ) -> Integers:
     """A reordering of `values` that shortens the residual: `values @ others` less its target.
 
-    Only values in one group trade places. Each step ranks the swaps that would help alone, by their
-    gain for the squared distance moved, and makes as many of them as help together.
+    Only values in one group trade places. Each step finds the swaps that would help most alone, and
+    makes as many of them as help together. It leaves out the much weaker ones: those are the short
+    swaps, which must be kept for the end.
     """
     groups = np.zeros_like(values) if groups is None else groups
     holder = np.lexsort((values, groups))  # of each value, in rising order within its group
     rising = values[holder]
     lower, upper = _candidates(rising, groups[holder])
     moved = rising[upper] - rising[lower]
-    rows = others.astype(np.float64)
+    rows, d = others.astype(np.float64), len(residual)
     # Two rows' squared distance is seldom below this share of their squared lengths.
-    d = len(residual)
     floors = np.einsum("ij,ij->i", rows, rows).astype(np.int64) * d // (d + d // 8 + 12)
 
     for _ in range(steps):
+        # A swap adds moved * (row a - row b) to the residual r. For each unit moved, that lowers
+        # |r|^2 by 2 r (row b - row a) - moved |row a - row b|^2. This rate is first bounded
+        # cheaply, and worked out only for the most promising swaps.
         scale = (int(abs(residual).max(initial=0)) >> _RESIDUAL_BITS) + 1
         scaled = residual // scale
         pulls, least = product(rows, 2 * scaled)[holder], floors[holder]
         slopes = pulls[upper] - pulls[lower]
-        hopes = slopes - moved * (least[lower] + least[upper]) // scale
-        swaps = _best_first(hopes, moved, max(64, _CELLS_WEIGHED // d))
-
+        bounds = slopes - moved * (least[lower] + least[upper]) // scale
+        swaps = _best_first(np.maximum(bounds, 0) * moved, max(64, _CELLS_WEIGHED // d))
         gaps = others[holder[lower[swaps]]] - others[holder[upper[swaps]]]
-        gains = slopes[swaps] - moved[swaps] * np.einsum("ij,ij->i", gaps, gaps) // scale
-        helpful = _best_first(gains, moved[swaps], len(swaps))
-        if not len(helpful):
-            break
-        merits = gains[helpful] * moved[swaps[helpful]]
-        helpful = helpful[merits >= merits[0] // 3]
-        helpful = helpful[_disjoint(lower[swaps[helpful]], upper[swaps[helpful]], len(values))]
-        gained = np.cumsum(gains[helpful] * moved[swaps[helpful]] // scale)
-        helpful = helpful[: 1 + np.searchsorted(gained, 2 * (scaled @ scaled))]
+        rates = slopes[swaps] - moved[swaps] * np.einsum("ij,ij->i", gaps, gaps) // scale
+        gains = np.maximum(rates, 0) * moved[swaps]
 
-        swaps = swaps[helpful]
-        results = residual + np.cumsum(moved[swaps, None] * gaps[helpful], axis=0)
+        batch = _best_first(gains, len(swaps))
+        if not len(batch):
+            break
+        batch = batch[gains[batch] >= gains[batch[0]] // 3]
+        batch = batch[_disjoint(lower[swaps[batch]], upper[swaps[batch]], len(values))]
+        enough = np.searchsorted(np.cumsum(gains[batch] // scale), 2 * (scaled @ scaled))
+        swaps, gaps = swaps[batch[: enough + 1]], gaps[batch[: enough + 1]]
+
+        results = residual + np.cumsum(moved[swaps, None] * gaps, axis=0)
         last = np.argmin(((results // scale) ** 2).sum(axis=1))
         a, b, residual = lower[swaps[: last + 1]], upper[swaps[: last + 1]], results[last]
         holder[a], holder[b] = holder[b], holder[a]
@@ -81,14 +83,14 @@ def _candidates(rising: Integers, groups: Integers) -> tuple[Integers, Integers]
     return lower[differ], upper[differ]
 
 
-def _best_first(gains: Integers, moved: Integers, most: int) -> Integers:
-    """The places of the positive gains, those that are greatest for the distance moved first."""
-    positive = np.flatnonzero(gains > 0)
-    merits = -gains[positive] * moved[positive]
-    if len(positive) > most:
-        kept = merits <= np.partition(merits, most)[most]
-        positive, merits = positive[kept], merits[kept]
-    return positive[np.argsort(merits, kind="stable")[:most]]
+def _best_first(gains: Integers, most: int) -> Integers:
+    """The places of the greatest positive gains, in falling order; ties go by place."""
+    places = np.flatnonzero(gains > 0)
+    losses = -gains[places]
+    if len(places) > most:
+        kept = losses <= np.partition(losses, most)[most]
+        places, losses = places[kept], losses[kept]
+    return places[np.argsort(losses, kind="stable")[:most]]
 
 
 def _disjoint(lower: Integers, upper: Integers, places: int) -> Integers:

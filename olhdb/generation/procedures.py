@@ -39,7 +39,7 @@ def _decorrelation(stream: HashStream, n: int, m: int, progress: Report) -> Inte
     design = spread(structure, design, steps, part(progress, 0, 6, 10))
     rounds = scope.decorrelation_rounds(n, m)
     design = decorrelate(structure, design, rounds, part(progress, 6, 8, 10))
-    return swap_near_levels(design, 1, part(progress, 8, 10, 10))
+    return swap_near_levels(design, part(progress, 8, 10, 10))
 
 
 def _near_fold_over(stream: HashStream, n: int, m: int, progress: Report) -> Integers | None:

@@ -37,18 +37,15 @@ def shortest_sums(moves: Sequence[Integers], start: Integers, size: int) -> Sums
     history = []
     for move in moves:
         changes = move.astype(np.float64)
-        candidates = (
-            product(2 * changes, vectors.T) + lengths + (move * move).sum(axis=1)[:, None]
-        ).ravel()
+        added = product(2 * changes, vectors.T) + (move * move).sum(axis=1)[:, None]
+        candidates = (lengths + added).ravel()  # the squared lengths, by option and then by sum
         kept = np.arange(len(candidates))
         if len(candidates) > size:
             longest = np.partition(candidates, size - 1)[size - 1]
             kept = np.flatnonzero(candidates <= longest)[: size + size // 4]
         option, parent = np.divmod(kept, len(vectors))
-        vectors, lengths = (
-            vectors.take(parent, axis=0) + changes.take(option, axis=0),
-            candidates[kept],
-        )
+        vectors = vectors.take(parent, axis=0) + changes.take(option, axis=0)
+        lengths = candidates[kept]
         history.append((option.astype(np.int8), parent.astype(np.int32)))
 
     options = np.empty((len(moves), len(vectors)), dtype=np.int8)
@@ -75,12 +72,10 @@ def zero_sum(stream: HashStream, lists: Sequence[Integers], rounds: int) -> list
         right_sums, third, fourth = right.with_residue(residue)
         # Each sum is marked with its side, so that one sort brings a match together.
         merged = np.sort(np.concatenate([2 * left_sums, 2 * right_sums + 1]))
-        for shared in merged[1:][merged[1:] ^ merged[:-1] == 1][:4] >> 1:
+        for shared in merged[1:][(merged[1:] ^ merged[:-1]) == 1][:4] >> 1:
             i, j = np.argmax(left_sums == shared), np.argmax(right_sums == shared)
-            found = [
-                int(row[k])
-                for row, k in zip(rows, (first[i], second[i], third[j], fourth[j]), strict=True)
-            ]
+            places = first[i], second[i], third[j], fourth[j]
+            found = [int(row[place]) for row, place in zip(rows, places, strict=True)]
             if not np.sum([each[row] for each, row in zip(lists, found, strict=True)], 0).any():
                 return found
     return None
@@ -97,7 +92,7 @@ class _PairSums:
     """The sums of one hash from each of two lists, found by their residue."""
 
     def __init__(self, first: Integers, second: Integers, modulus: int) -> None:
-        self._first, self._second, self._modulus = first, second, modulus
+        self._first, self._second = first, second
         self._first_residues = first % modulus
         residues = second % modulus
         self._by_residue = rising_order(residues)
@@ -115,6 +110,7 @@ class _PairSums:
 
 
 def _prime_above(number: int) -> int:
+    """The least odd prime that is no less than the number, for numbers up to a million."""
     candidate = max(3, number | 1)
     while np.any(candidate % np.arange(3, min(candidate, 1024), 2) == 0):
         candidate += 2

@@ -75,14 +75,12 @@ def test_swaps_stay_within_groups_and_shorten_the_residual(seed):
     assert np.linalg.norm(swapped @ others) < np.linalg.norm(values @ others)
 
 
-def test_decorrelation_reaches_a_target_and_leaves_fixed_columns_alone():
-    n, start = 101, random_design(HashStream("test"), 101, 4)
-    squares = n * (n * n - 1) // 3
-    target = np.full((4, 4), squares // 3)
-    near = decorrelate(Unrestricted(n), start, 40, quietly, target=target)
-    design = swap_near_levels(near, 2, quietly, target=target, fixed=1)
-    assert (design[:, 0] == near[:, 0]).all()
-    assert abs(np.corrcoef(design.T)[np.triu_indices(4, 1)] - 1 / 3).max() < 0.001
+def test_decorrelation_removes_a_strong_correlation():
+    start = random_design(HashStream("test"), 101, 4)
+    start[:, 1] = Unrestricted(101).nearest(2 * start[:, :1] + start[:, 1:2]).ravel()
+    assert np.corrcoef(start.T)[0, 1] > 0.8
+    design = swap_near_levels(decorrelate(Unrestricted(101), start, 40, quietly), quietly)
+    assert abs(np.corrcoef(design.T)[np.triu_indices(4, 1)]).max() < 0.001
 
 
 def test_listed_sums_are_the_sums_of_their_options():
