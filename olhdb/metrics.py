@@ -102,6 +102,7 @@ def discrepancy_floor(levels: Levels) -> float:
     return float(floor) if np.isfinite(floor) else math.inf
 
 
+@lru_cache(maxsize=2**16)
 def random_discrepancy(n: int, m: int) -> float:
     """The mean `discrepancy` of random midpoint Latin hypercubes.
 
