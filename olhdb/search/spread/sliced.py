@@ -25,13 +25,13 @@ _FIRST_TO_ADAPT = 4  # earlier columns are made exact with hardly a change
 def slice_count(n: int) -> int | None:
     """The number of slices for n runs, or None if there is no usable one.
 
-    About sqrt(n) / 2 balances the solver's work against the loss of spread.
+    About sqrt(n) / 3 balances the solver's work against the loss of spread.
     """
     four_s = n * (n * n - 1) // 3
     usable = [
         g for g in range(3, min(isqrt(n), n // _LEAST_SLICE) + 1) if four_s % (4 * g * g) == 0
     ]
-    return min(usable, key=lambda g: abs(log(4 * g * g / n)), default=None)
+    return min(usable, key=lambda g: abs(log(9 * g * g / n)), default=None)
 
 
 def sliced_design(stream: Stream, n: int, m: int, effort: int) -> Integers | None:
