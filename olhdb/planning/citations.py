@@ -46,4 +46,5 @@ SEARCHES = {
     "spread_search": f"{OLHDB} Annealing for spread and small correlation.",
     "orthogonal_spread_search": f"{OLHDB} Annealing for spread, then made exactly orthogonal.",
     "saturated_search": f"{OLHDB} Annealing of the correlations among n - 1 columns.",
+    "generator_search": f"{OLHDB} The generator of designs on request, run ahead of time.",
 }

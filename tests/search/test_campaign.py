@@ -20,6 +20,7 @@ from olhdb.build.campaign.coordinator import Goal, run_campaign
 from olhdb.build.campaign.known_results import KnownResults
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.campaign.workers import Workers
+from olhdb.generation import generate
 
 BUILD = [sys.executable, str(Path(__file__).parents[2] / "build_catalog.py")]
 SPREAD = Goal([20, 21], ["spread"], widths=[3, 4], effort=0.005, fresh=True)
@@ -53,6 +54,14 @@ def test_a_campaign_goes_on_where_it_stopped(tmp_path):
     assert campaign(tmp_path, replace(SPREAD, seed=1)) == 4
 
 
+def test_a_campaign_above_256_runs_tries_the_generator_once(tmp_path):
+    goal = replace(SPREAD, run_sizes=[260], widths=[3])
+    assert campaign(tmp_path, goal) == 2
+    finds = {find.method: find for _, find in pending.load(tmp_path / "pending")}
+    assert np.array_equal(finds["generator_search"].levels, generate(260, 3, orthogonal=False))
+    assert campaign(tmp_path, replace(goal, seed=1)) == 1
+
+
 def test_a_wrong_result_is_never_saved(tmp_path, monkeypatch):
     honest = Task.run
 
@@ -77,7 +86,7 @@ def test_the_command_searches_a_user_s_size_into_their_catalog(tmp_path):
     assert done.returncode == 0, done.stderr
     design = Catalog(tmp_path).get(263, 3)
     assert design.orthogonal
-    assert "orthogonal_spread_search" in str(design.recipe)
+    assert design.recipe.method in ("orthogonal_spread_search", "generator_search")
     assert pending_shapes(tmp_path) == []
 
 

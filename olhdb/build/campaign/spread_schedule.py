@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 from math import inf
 
+from olhdb import generation
 from olhdb.build.campaign.tasks import Task
 from olhdb.levels import admits_orthogonal
 from olhdb.search.spread.cyclic import sequence_lengths
@@ -14,8 +15,10 @@ NOLH_WIDTHS = {17: 7, 33: 11, 65: 16, 129: 22, 257: 29}  # the sizes of the NOLH
 _SPREAD_WIDTH = 64
 _MOST_SATURATED = 257  # runs
 _STACKED_WIDTHS = (16, 20, 24, 28, 32, 36)
-_LEAST_RUNS_FOR_FREE = {8: 35, 9: 40, 10: 60}  # by width, for the hard ones
+_LEAST_RUNS_FOR_FREE = {8: 35, 9: 56, 10: 88}  # by width, for the hard ones
 _FEW_RUNS = 40
+_MANY_RUNS = 256  # with more, the generator competes
+_MOST_GENERATED = 12  # columns
 
 
 def spread_tasks(
@@ -37,9 +40,23 @@ def spread_tasks(
     if "spread" in families:
         for joint, m in _spread_widths(n) if chosen is None else zip(chosen, chosen, strict=True):
             yield task("spread", m, _spread_effort(n, m), joint=joint)
+    if n > _MANY_RUNS:
+        yield from _generator_tasks(n, families, chosen)
     if "saturated" in families and n > 2:
         for m in [n - 1] * (n <= _MOST_SATURATED) if chosen is None else chosen:
             yield task("saturated", m, max(10_000_000, 400 * n * n))
+
+
+def _generator_tasks(
+    n: int, families: Collection[str], widths: Collection[int] | None
+) -> Iterator[Task]:
+    """The generator has one design of each size, whatever the campaign's seed and effort."""
+    for family, orthogonal in (("orthogonal_spread", True), ("spread", False)):
+        if family in families and (admits_orthogonal(n) or not orthogonal):
+            for m in range(2, _MOST_GENERATED + 1):
+                if widths is None or m in widths:
+                    options = {"orthogonal": orthogonal, "version": generation.VERSION}
+                    yield Task(family, "generator_search", n, m, 0, 0, options)
 
 
 def _spread_widths(n: int) -> list[tuple[int, int]]:

@@ -8,6 +8,7 @@ from olhdb.search.find import Find
 from olhdb.search.small.cliques import clique_search
 from olhdb.search.small.small_sequences import level_search
 from olhdb.search.small.switch_exchange import switch_exchange
+from olhdb.search.spread.generated import generator_search
 from olhdb.search.spread.nearly_orthogonal import spread_search
 from olhdb.search.spread.orthogonal_spread import orthogonal_spread_search
 from olhdb.search.spread.saturated import saturated_search
@@ -21,6 +22,7 @@ _SEARCHES: dict[str, Callable[..., Find | None]] = {
     "spread_search": spread_search,
     "orthogonal_spread_search": orthogonal_spread_search,
     "saturated_search": saturated_search,
+    "generator_search": generator_search,
 }
 
 
