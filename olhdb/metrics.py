@@ -18,8 +18,10 @@ from olhdb.levels import (
     exact_products,
     has_orthogonal_columns,
     to_centred,
+    to_midpoints,
 )
 
+COSINES = 4
 PAIRS_A_BLOCK = 16_384  # small enough for a core's cache
 
 
@@ -90,6 +92,22 @@ def pair_discrepancy(levels: Levels) -> float:
 def pair_discrepancy_by_width(levels: Levels) -> Floats:
     """`pair_discrepancy` of the first 1, 2, ..., m columns, in one pass."""
     return _pair_discrepancies(levels, every_width=True)
+
+
+def worst_pair_by_width(levels: Levels) -> Floats:
+    """How uneven the worst scatter plot among the first 1, 2, ..., m columns is; a random one is 1.
+
+    A few pairs of columns whose runs fall into clusters hardly move the mean over all pairs. The
+    discrepancy of two columns is a weighted sum of squares of their cosine coefficients, and the
+    first few of those give it closely enough, for all pairs in one matrix product.
+    """
+    n, m = levels.shape
+    frequencies = np.arange(1, COSINES + 1)
+    waves = np.cos(np.pi * to_midpoints(levels)[:, :, None] * frequencies) / frequencies
+    waves = waves.reshape(n, m * COSINES)
+    squares = np.square(2 * waves.T @ waves).reshape(m, COSINES, m, COSINES).sum(axis=(1, 3))
+    of_a_random_pair = n * np.sum(1.0 / frequencies**2) ** 2
+    return np.maximum.accumulate(np.tril(squares, -1).max(axis=1)) / of_a_random_pair
 
 
 def discrepancy_floor(levels: Levels) -> float:

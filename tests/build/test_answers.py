@@ -9,7 +9,7 @@ from olhdb.flaws import MeasuresByWidth
 N = 101
 
 
-def candidate(name, m, *, discrepancy=0.5, pairs=0.5, distance=1.0, rho=0.0):
+def candidate(name, m, *, discrepancy=0.5, pairs=0.5, distance=1.0, rho=0.0, worst_pair=2.0):
     """The measures are ratios to a random design's, the same at every width."""
     widths = range(1, m + 1)
     measures = MeasuresByWidth(
@@ -19,7 +19,7 @@ def candidate(name, m, *, discrepancy=0.5, pairs=0.5, distance=1.0, rho=0.0):
         [pairs * metrics.random_pair_discrepancy(N)] * m,
         [distance * metrics.random_min_distance(N, k) for k in widths],
     )
-    return Candidate(name, N, m, 1, measures)
+    return Candidate(name, N, m, 1, measures, [worst_pair] * m)
 
 
 def answer(kind, m, *candidates):
@@ -53,3 +53,8 @@ def test_exactness_and_a_tiny_correlation_come_before_all_spread():
     assert answer("orthogonal", 10, exact, tiny, correlated) == ("exact", "near_duplicates")
     assert answer("spread", 10, exact, tiny, correlated) == ("tiny", "none")
     assert answer("spread", 12, exact, tiny, correlated) == ("correlated", "correlated")
+
+
+def test_one_clustered_scatter_plot_outweighs_a_slightly_better_mean():
+    clustered, even = candidate("clustered", 50, pairs=0.4, worst_pair=12), candidate("even", 50)
+    assert answer("orthogonal", 50, clustered, even)[0] == "even"

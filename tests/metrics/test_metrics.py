@@ -150,3 +150,12 @@ def test_the_least_distance_of_a_random_design_is_the_median_of_scipys(n, m):
     draws = (qmc.LatinHypercube(m, scramble=False, seed=seed).random(n) for seed in range(151))
     median = np.median([pdist(draw).min() for draw in draws])
     assert metrics.random_min_distance(n, m) == pytest.approx(median, rel=0.12 if m < 5 else 0.06)
+
+
+def test_the_worst_pair_follows_scipys_discrepancy_of_the_worst_scatter_plot():
+    levels = np.argsort(np.random.default_rng(0).random((128, 6)), axis=0) + 1
+    levels[:, 5] = np.array([1, 3, 0, 2])[(levels[:, 1] - 1) // 32] * 32 + 1  # four clusters
+    levels[:, 5] = np.lexsort([levels[:, 3], levels[:, 5]]).argsort() + 1
+    ratios = metrics.worst_pair_by_width(levels)
+    worst = qmc.discrepancy((levels[:, [1, 5]] - 0.5) / 128) / metrics.random_pair_discrepancy(128)
+    assert ratios[0] == 0 and ratios[4] < 5 < ratios[5] == pytest.approx(worst, rel=0.3)
