@@ -1,0 +1,1 @@
+"""More runs for a finished design: the work of `olhdb.extend`, which starts in `extension`."""
