@@ -21,13 +21,13 @@ _PIECES = {8: 1 << 13, 6: 1 << 14, 4: 1 << 16, 3: 1 << 19, 2: 2 * _LONGEST_LIST}
 _OVERHEAD = 30_000  # the work of any try, counted in list entries
 _MOST_TRIES = 12  # of one option in a campaign
 _LONGEST_SEQUENCE = 41
-_LAYOUTS_A_WIDTH = 3  # of one kind
+_LAYOUTS_A_WIDTH = 4  # of one kind
 _SMALL = 21  # runs up to which the searches without structure compete
 _SMALL_EFFORTS = {"clique_search": 10**8, "switch_exchange": 10**6}
 _LEVEL_EFFORT = 5 * 10**7
 
 # The typical range of one equation's value, as a multiple of n; measured.
-_RANGES = {"single": 2.6, "twisted": 2.1, "folded": 2.1, "eight": 6.0}
+_RANGES = {"single": 2.6, "twisted": 2.1, "folded": 3.4, "eight": 6.0}
 
 # Gains are counted in the score of `KnownResults.spread_scores`, summed over the widths.
 _NARROWEST = 13  # the searches for spread serve fewer columns better
@@ -117,13 +117,13 @@ class WideQueue:
 
 
 def _sequence_options(n: int) -> Iterator[_Option]:
-    """For each kind of layout and width, the layouts that no other beats in spread and in work."""
+    """For each kind of layout and width, the two best spread layouts, and any that cost less."""
     for kind in BLOCKS:
         for q in range(2, _LONGEST_SEQUENCE + 1):
             options = filter(None, map(_option, layouts(kind, n, q)))
             kept: list[_Option] = []
             for option in sorted(options, key=lambda option: option.score):
-                if not kept or option.work < kept[-1].work / 2:
+                if len(kept) < 2 or option.work < min(each.work for each in kept):
                     kept.append(option)
             yield from kept[:_LAYOUTS_A_WIDTH]
 
