@@ -152,8 +152,8 @@ class Design:
         kind = "orthogonal" if self.orthogonal else "nearly orthogonal"
         parts = [f"{self.id}: {self.n} x {self.m}, {kind}, rho_max {self.rho_max:.3g}"]
         parts.append(self._note)
-        if self._flaw is None and self._spread_worse_than_random():
-            parts.append(flaws.spread_warning(self._better_spread_exists))
+        if self._flaw is None and (flaw := self._flaw_of_spread()):
+            parts.append(flaws.spread_warning(flaw, self._better_spread_exists))
         if self._variant_note is not None:
             parts.append(self._variant_note())
         return "; ".join(filter(None, parts))
@@ -313,6 +313,15 @@ class Design:
         if name not in self._known:
             self._known[name] = measure(self._levels)
         return self._known[name]
+
+    def _flaw_of_spread(self) -> str | None:
+        """Which of `flaws.SPREAD_WARNINGS` applies, as far as a quick look can tell."""
+        if self._spread_worse_than_random():
+            return flaws.WORSE_THAN_RANDOM
+        if self.n * self.m**2 <= CHEAP_TO_MEASURE:
+            worst_pair = self._metric("worst_pair", metrics.worst_pair_by_width)[-1]
+            return flaws.CLUSTERED if worst_pair > flaws.PLAIN_CLUSTERS else None
+        return None
 
     def _spread_worse_than_random(self) -> bool:
         """False also where a design is so large that only the full n^2 m measure could tell."""

@@ -1,4 +1,4 @@
-"""What makes a design poor: near-duplicate runs, a spread worse than random, or correlation.
+"""What makes a design poor: near-duplicate runs, a poor spread, clusters or correlation.
 
 The builder ranks designs by these tests, and a lookup warns by them.
 """
@@ -14,10 +14,17 @@ from olhdb.levels import Levels
 # The values of the column `answers.flaw`. A design with several flaws is given the first.
 NEAR_DUPLICATES = "near_duplicates"
 WORSE_THAN_RANDOM = "worse_than_random"
+CLUSTERED = "clustered"
 CORRELATED = "correlated"
 NO_FLAW = "none"
 
+SPREAD_WARNINGS = {
+    WORSE_THAN_RANDOM: "spread worse than a random design",
+    CLUSTERED: "some of its scatter plots show clusters",
+}
+
 NARROW = 32  # columns; with more, the full discrepancy mostly rewards runs near the centre
+PLAIN_CLUSTERS = 8  # `metrics.worst_pair_by_width` from which anyone would see them
 BEYOND_ROUNDING = 1 + 1e-6
 
 _MOST_WORK_FOR_ALL_PAIRS = 10**10  # n^2 (m + 40), about a third of a second
@@ -54,8 +61,9 @@ def is_worse_than_random(n: int, m: int, spread: float) -> bool:
     return m > 1 and spread > BEYOND_ROUNDING * of_random
 
 
-def spread_warning(better_spread_exists: bool) -> str:
-    return "spread worse than a random design" + ", try --prefer spread" * better_spread_exists
+def spread_warning(flaw: str, better_spread_exists: bool) -> str:
+    """What a summary says of one of the `SPREAD_WARNINGS`."""
+    return SPREAD_WARNINGS[flaw] + ", try --prefer spread" * better_spread_exists
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,7 @@ class MeasuresByWidth:
     discrepancy: list[float]
     pair_discrepancy: list[float]
     min_distance: list[float]
+    worst_pair: list[float]
 
     @classmethod
     def of(cls, levels: Levels) -> "MeasuresByWidth":
@@ -76,6 +85,7 @@ class MeasuresByWidth:
             metrics.discrepancy_by_width(levels).tolist(),
             metrics.pair_discrepancy_by_width(levels).tolist(),
             metrics.min_distance_by_width(levels).tolist(),
+            metrics.worst_pair_by_width(levels).tolist(),
         )
 
     def flaw(self, m: int) -> str:
@@ -84,6 +94,8 @@ class MeasuresByWidth:
             return NEAR_DUPLICATES
         if is_worse_than_random(self.n, m, getattr(self, measure_of_spread(m))[m - 1]):
             return WORSE_THAN_RANDOM
+        if self.worst_pair[m - 1] > PLAIN_CLUSTERS:
+            return CLUSTERED
         return CORRELATED if self.rho_max[m - 1] > tiny_correlation(self.n) else NO_FLAW
 
 

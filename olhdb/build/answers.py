@@ -13,7 +13,7 @@ DIGITS = 7  # of a logarithm: designs that differ only by rounding must tie on e
 
 FEW_FACTORS = 8
 FAIR_DISTANCE = 0.65  # of a random design's least distance; with few factors, less ranks behind
-CLUSTERED = 4  # times a random pair's unevenness: from here on, a scatter plot shows clusters
+FAIR_WORST_PAIR = 4  # times a random pair's unevenness; beyond it, clusters begin to show
 FULL_DISCREPANCY_UP_TO = 12  # columns; from there to flaws.NARROW the pairs take its place
 
 
@@ -26,15 +26,12 @@ class Candidate:
     m: int
     second_order_width: int
     by_width: flaws.MeasuresByWidth
-    worst_pair: list[float]  # by width too
 
     @classmethod
     def measure(cls, design_id: str, levels: Levels) -> "Candidate":
         n, m = levels.shape
         second_order_width = metrics.second_order_width(levels)
-        worst_pair = metrics.worst_pair_by_width(levels).tolist()
-        measures = flaws.MeasuresByWidth.of(levels)
-        return cls(design_id, n, m, second_order_width, measures, worst_pair)
+        return cls(design_id, n, m, second_order_width, flaws.MeasuresByWidth.of(levels))
 
     @property
     def orthogonal(self) -> bool:
@@ -114,7 +111,7 @@ def _rank(kind: str, candidate: Candidate, m: int) -> Rank:
     unevenness = wide * math.log(measures.pair_discrepancy[m - 1])
     if wide < 1:
         unevenness += (1 - wide) * math.log(measures.discrepancy[m - 1])
-    unevenness += math.log(max(1, candidate.worst_pair[m - 1] / CLUSTERED)) / 2
+    unevenness += math.log(max(1, measures.worst_pair[m - 1] / FAIR_WORST_PAIR)) / 2
     weight_of_distance = (1 + wide) / 4 if exact else 1 / 2
     spread = round(unevenness - weight_of_distance * math.log(distance), DIGITS)
     return correlation, near_duplicates, close, spread, rho

@@ -19,8 +19,9 @@ def cautions(chooser: Chooser, request: Request, choice: Choice) -> list[str]:
         clauses.append(f"no orthogonal design with {choice.n} runs exists")
     if choice.flaw == flaws.NEAR_DUPLICATES:
         clauses.append(near_duplicates_warning(chooser, request, choice))
-    elif choice.flaw == flaws.WORSE_THAN_RANDOM:
-        clauses.append(flaws.spread_warning(better_spread_exists(chooser, request, choice)))
+    elif choice.flaw in flaws.SPREAD_WARNINGS:
+        better = better_spread_exists(chooser, request, choice)
+        clauses.append(flaws.spread_warning(choice.flaw, better))
     return clauses
 
 

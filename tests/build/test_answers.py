@@ -18,8 +18,9 @@ def candidate(name, m, *, discrepancy=0.5, pairs=0.5, distance=1.0, rho=0.0, wor
         [discrepancy * metrics.random_discrepancy(N, k) for k in widths],
         [pairs * metrics.random_pair_discrepancy(N)] * m,
         [distance * metrics.random_min_distance(N, k) for k in widths],
+        [worst_pair] * m,
     )
-    return Candidate(name, N, m, 1, measures, [worst_pair] * m)
+    return Candidate(name, N, m, 1, measures)
 
 
 def answer(kind, m, *candidates):
@@ -58,3 +59,4 @@ def test_exactness_and_a_tiny_correlation_come_before_all_spread():
 def test_one_clustered_scatter_plot_outweighs_a_slightly_better_mean():
     clustered, even = candidate("clustered", 50, pairs=0.4, worst_pair=12), candidate("even", 50)
     assert answer("orthogonal", 50, clustered, even)[0] == "even"
+    assert answer("orthogonal", 50, clustered) == ("clustered", "clustered")

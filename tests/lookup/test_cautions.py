@@ -88,3 +88,9 @@ def test_second_order_at_four_times_an_odd_number_is_impossible(shipped):
     with pytest.raises(NoSuchDesign, match=r"impossible.*multiple of 8"):
         shipped.get(100, 4, second_order=True)
     assert shipped.get(100, 4, second_order=True, at_most=True).n % 8 != 4
+
+
+def test_clusters_are_named_by_size_and_by_id(shipped):
+    design = shipped.get(256, 248)  # a rotation, in which some pairs of columns form 4 x 4 blocks
+    assert "show clusters, try --prefer spread" in design.summary
+    assert shipped.by_id(design.id).summary == design.summary
