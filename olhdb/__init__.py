@@ -9,7 +9,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from olhdb.api import by_id, check, get, list_designs, run_sheet, schema, show, smallest, sql
+from olhdb.api import (
+    by_id,
+    check,
+    extend,
+    get,
+    list_designs,
+    run_sheet,
+    schema,
+    show,
+    smallest,
+    sql,
+)
 from olhdb.catalog import Catalog
 from olhdb.design import Design
 from olhdb.errors import CatalogError, ConstructionError, FactorError, NoSuchDesign, OlhdbError
@@ -35,6 +46,7 @@ __all__ = [
     "Recipe",
     "by_id",
     "check",
+    "extend",
     "get",
     "list_designs",
     "read_factors",

@@ -91,6 +91,67 @@ def get(
     )
 
 
+def extend(
+    runs: Any,
+    count: SupportsIndex,
+    factors: Mapping[str, Any] | FilePath | None = None,
+    *,
+    correlation: Mapping[tuple[str, str], float] | None = None,
+    echo: bool = True,
+) -> "pd.DataFrame":
+    """Add runs to a finished design, olhdb's or anyone's.
+
+    The new runs fill the gaps that the old ones leave, and repeat none of them. Adding n - 1 runs
+    to an orthogonal Latin hypercube of n gives another, if the catalog has a design of n - 1 runs.
+
+    Parameters
+    ----------
+    runs : Design, DataFrame, array or path
+        The runs so far, a row a run, in any order. With `factors`, a Design stands for
+        ``design.scale(factors)``.
+    count : int
+        The number of runs to add.
+    factors : dict or path, optional
+        The factors, as `run_sheet` takes them; any other columns are results. By default they are
+        those recorded with a run sheet, or else are judged from the columns.
+    correlation : dict, optional
+        Target rank correlations of the whole design, as for `run_sheet`. By default they are those
+        recorded with a run sheet, or else 0.
+    echo : bool, default True
+        Whether to print the summary, and all that was assumed, on standard error.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The new runs, in the units and under the names of the old. Its `attrs` describe the whole
+        design: `latin`, `orthogonal`, `rho_max` and `summary`.
+
+    Raises
+    ------
+    FactorError
+        If a factor has no column, or an old value that it cannot take.
+    OlhdbError
+        If every factor is coarse, and fewer than `count` combinations are unused.
+
+    Examples
+    --------
+    >>> import olhdb
+    >>> factors = {"temperature": (20, 80), "pressure": (1, 5)}
+    >>> first = olhdb.run_sheet(5, factors)
+    >>> more = olhdb.extend(first, 4, factors)
+    >>> sorted(more["temperature"])
+    [27.5, 42.5, 57.5, 72.5]
+    >>> more.attrs["latin"], more.attrs["orthogonal"]
+    (True, True)
+
+    References
+    ----------
+    Lin, C. D., Bingham, D., Sitter, R. R. and Tang, B. (2010). A new and flexible method for
+    constructing designs for computer experiments. Annals of Statistics 38, 1460-1477.
+    """
+    return Catalog().extend(runs, count, factors, correlation=correlation, echo=echo)
+
+
 def smallest(
     factors: SupportsIndex, *, second_order: bool = False, variant: SupportsIndex | None = None
 ) -> Design:

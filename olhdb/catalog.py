@@ -110,6 +110,20 @@ class Catalog:
 
         return self._read(lambda index: answer(Chooser(index)))
 
+    def extend(
+        self,
+        runs: Any,
+        count: SupportsIndex,
+        factors: Mapping[str, Any] | FilePath | None = None,
+        *,
+        correlation: Mapping[tuple[str, str], float] | None = None,
+        echo: bool = True,
+    ) -> "pd.DataFrame":
+        """Add runs to a finished design. See `olhdb.extend`."""
+        from olhdb.fitting.added_runs.extension import extended_frame
+
+        return extended_frame(self, runs, count, factors, correlation=correlation, echo=echo)
+
     def smallest(
         self,
         factors: SupportsIndex,
@@ -286,6 +300,10 @@ class Catalog:
             except OSError:
                 stamps.append(None)
         return stamps
+
+    def _orthogonal_width(self, n: int, second_order: bool = False) -> int:
+        """The most factors for which `get(n, ..., exact=True)` has a design."""
+        return self._read(lambda index: Chooser(index).orthogonal_width(n, second_order))
 
     def _quick_design(self, n: int, m: int) -> Design | None:
         """What `get(n, m)` gives, without its warning; None if that would take long to make."""

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from olhdb.cli import bundle, check, get, lookups, maintenance, plot, site, sql
+from olhdb.cli import bundle, check, extend, get, lookups, maintenance, plot, site, sql
 from olhdb.cli.shared import CatalogOption
 from olhdb.console import new_app
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "get": get.get,
+    "extend": extend.extend,
     "smallest": lookups.smallest,
     "list": lookups.list_designs,
     "show": lookups.show,

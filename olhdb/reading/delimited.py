@@ -61,6 +61,8 @@ def _find_delimiter(lines: Lines) -> str:
             return delimiter
         if delimiter == "|":  # without a header, it more likely separates a factor's values
             continue
+        if len(set(map(len, rows))) == 1:  # a full table, whose empty cells are missing values
+            rows = [[cell for cell in cells if cell != ""] for cells in rows]
         scores[delimiter] = sum(
             sum(map(is_number, cells)) ** 2 / len(cells) for cells in rows if len(cells) > 1
         )

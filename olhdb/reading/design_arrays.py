@@ -43,7 +43,7 @@ def from_json(document: Any, source: str) -> DesignTable:
     """Read what `from_memory` does, olhdb's own run sheet, or any layout of pandas' to_json."""
     if not isinstance(document, dict):
         return from_memory(document, source)
-    if {"design_id", "runs"} <= document.keys():
+    if "runs" in document and document.keys() & {"design_id", "old_runs"}:
         return from_memory(document["runs"], source)
     try:
         if {"columns", "data"} <= document.keys() <= {"columns", "data", "index"}:
