@@ -7,6 +7,7 @@ is fitted to those inequalities. A random sample misses them by several cells.
 
 import math
 from collections.abc import Callable
+from functools import cache
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from olhdb.reading.spacing import LEEWAY
 RUNS_A_PARAMETER = 5  # with fewer, too many random samples would fit some family
 MOST_FITTED = 500  # values; the rest are tested against the fit
 MOST_ITERATIONS = 100
+TABLE_SIZE = 2**16  # interpolating among so many normal probabilities errs by under 2e-9
 
 
 class Family(NamedTuple):
@@ -53,6 +55,17 @@ def _between_bounds(standard_cdf: Callable[..., Floats]) -> Callable[..., Floats
 
 
 def _normal(x: Floats) -> Floats:
+    """The standard normal distribution function. NumPy has none, so a long array is looked up."""
+    return np.interp(x, *_normal_table()) if len(x) > TABLE_SIZE / 4 else _normal_one_by_one(x)
+
+
+@cache
+def _normal_table() -> tuple[Floats, Floats]:
+    x = np.linspace(-8, 8, TABLE_SIZE)
+    return x, _normal_one_by_one(x)
+
+
+def _normal_one_by_one(x: Floats) -> Floats:
     return np.fromiter(map(math.erfc, (-x / math.sqrt(2)).tolist()), float, len(x)) / 2
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import dropwhile
 
 import numpy as np
 
@@ -127,11 +128,21 @@ def _first_run(rows: list[Row]) -> int:
 def _header_among(above: list[Row], first_run: Row) -> Row | None:
     """Which of the rows above the runs names the columns."""
     filled = sum(cell != "" for cell in first_run.cells)
-    wide = [row for row in above if sum(cell != "" for cell in row.cells) >= filled - 1]
+    wide = [
+        row
+        for row in above
+        if sum(cell != "" for cell in row.cells) >= filled - 1 or _lacks_only_index(row, first_run)
+    ]
     # Of a row of groups, a row of names and a row of units, the names repeat least.
     header = max(wide[-3:], key=lambda row: len(set(row.cells) - {""}), default=None)
     is_title = header is not None and len(header.cells) == 1 < filled
     return None if is_title else header
+
+
+def _lacks_only_index(row: Row, first_run: Row) -> bool:
+    """Whether a row names the last columns, as pandas does after an index of several levels."""
+    names = list(dropwhile(lambda cell: cell == "", row.cells))
+    return len(row.cells) == len(first_run.cells) and len(names) > 1 and "" not in names
 
 
 def _commented_header(grid: Grid, first_run: Row) -> Row | None:

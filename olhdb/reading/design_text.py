@@ -6,7 +6,6 @@ same columns, and numbers with nothing but the file's decimal mark. All other li
 general reader, so the result and the messages are those that it would have given alone.
 """
 
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -39,15 +38,15 @@ class _Layout:
 
     def read(self, block: str) -> list[NDArray[Any]] | None:
         """The columns of a block of lines, or None if the block is not plain."""
-        unsure = ["#", "```"] if self.mark else ["#", "```", "."]
+        unsure = "#`" if self.mark else "#`."
         if block.isspace() or any(sign in block for sign in unsure):
             return None
+        lines = self._with_decimal_points(block).split("\n")[:-1]
         if self.numeric[-1]:  # some programs end every line with empty cells
-            while f"{self.delimiter}\n" in block:
-                block = block.replace(f"{self.delimiter}\n", "\n")
+            lines = [line.rstrip(self.delimiter) for line in lines]
         try:
             records = np.loadtxt(
-                io.StringIO(self._with_decimal_points(block)),
+                lines,
                 dtype=[("", float if numeric else object) for numeric in self.numeric],
                 delimiter=None if self.delimiter == " " else self.delimiter,
                 comments=None,
@@ -60,7 +59,7 @@ class _Layout:
         for column, numeric in zip(columns, self.numeric, strict=True):
             if not (np.isfinite(column).all() if numeric else self._clean_labels(column)):
                 return None
-        return columns if len(records) == block.count("\n") else None
+        return columns if len(records) == len(lines) else None
 
     def _with_decimal_points(self, text: str) -> str:
         """Exchange commas and points if need be. Done twice, this changes nothing."""

@@ -1,5 +1,8 @@
 """Telling a column of run numbers from a factor."""
 
+import re
+from itertools import takewhile
+
 import numpy as np
 
 from olhdb.experiment.correlation import correlations
@@ -7,11 +10,13 @@ from olhdb.levels import Floats
 from olhdb.reading.design_table import Column, DesignTable
 from olhdb.reading.words import word
 
-RUN_WORDS = {
-    *("", "#", "no", "nr", "id", "index", "row", "obs", "unnamed0", "indexlevel0", "case", "point"),
-    *("run", "runs", "run#", "runid", "runno", "runnumber", "runorder", "stdorder", "trial"),
-    *("sample", "experiment", "scenario", "designpoint", "dp"),
-}
+_RUN = "run|row|obs|case|point|trial|sample|experiment|scenario|designpoint|dp"
+_NUMBER = "#|no|nr|id|idx|index"
+# A heading such as `run`, `id`, `sim_no` or pandas' `Unnamed: 0`, as `word` spells it.
+_RUN_HEADING = re.compile(
+    rf"|{_RUN}|{_NUMBER}|runs|runorder|stdorder|unnamed\d+|(index)?level0"
+    rf"|({_RUN}|sim|simulation|design|exp|test|job|eval)({_NUMBER}|num|number)"
+)
 
 
 def find_run_columns(table: DesignTable) -> list[Column]:
@@ -20,7 +25,14 @@ def find_run_columns(table: DesignTable) -> list[Column]:
     if len(numbers) < 2:
         return []
     if table.has_header:
-        named = [x for x in numbers if word(x.name) in RUN_WORDS and _counts(numbers[x])]
+        # Each level of a pandas index may repeat its numbers.
+        index = list(takewhile(lambda x: not x.name, table.columns))
+        named = [
+            x
+            for x, values in numbers.items()
+            if (_RUN_HEADING.fullmatch(word(x.name)) and _counts(values))
+            or (len(index) > 1 and x in index and _is_whole(values))
+        ]
         if named:
             return named if len(named) < len(numbers) else []
     first, second, *_ = numbers
@@ -37,7 +49,11 @@ def find_run_columns(table: DesignTable) -> list[Column]:
 
 def _counts(column: Floats) -> bool:
     """Whether a column holds different whole numbers."""
-    return bool((column == np.rint(column)).all()) and len(np.unique(column)) == len(column)
+    return _is_whole(column) and len(np.unique(column)) == len(column)
+
+
+def _is_whole(column: Floats) -> bool:
+    return bool((column == np.rint(column)).all())
 
 
 def _first_is_as_uncorrelated_as_the_rest(values: Floats) -> bool:

@@ -55,10 +55,10 @@ def read_sheets(
     """Read the sheet asked for, by name or by number from 1, else every visible one.
 
     `as_shown` also attends to merged cells, percentages, unsaved formulas and hidden rows, which
-    takes a second and slower pass through the file.
+    takes a second and slower pass through the file. An xls file is always read so.
     """
     with _explaining(source):
-        if as_shown and content.startswith(COMPOUND_FILE):
+        if content.startswith(COMPOUND_FILE):  # calamine may abort the process on a damaged one
             every = {each.name: each for each in read_xls(content)}
             visible = {name: each.visible for name, each in every.items()}
             sheets = [every[name] for name in _chosen(visible, sheet, source)]
@@ -76,9 +76,8 @@ def _read_with_calamine(
 ) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    if content.startswith(ZIP):
-        _check_unpacked_size(content, source, most_bytes)
-        content = _with_errors_as_text(content)
+    _check_unpacked_size(content, source, most_bytes)
+    content = _with_errors_as_text(content)
     appearances = read_appearances(content, MOST_CELLS) if as_shown else {}
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     visible = {

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xlwt
 
 import olhdb
 from olhdb import Factor, OlhdbError
@@ -108,6 +109,44 @@ def test_a_named_index_is_no_factor(frame, form):
     report = olhdb.check(saved(indexed.set_index(["job", "batch"]), form))
     assert report.names == tuple(frame)
     assert "left out, as the index: 'job', 'batch'" in report.notes
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+@pytest.mark.parametrize(
+    "indexed",
+    [
+        lambda frame: frame.set_index([np.arange(17) // 4, np.arange(17) % 4]),
+        lambda frame: frame.set_index(pd.Index(range(101, 118), name="Sim No.")),
+        lambda frame: frame.reset_index().reset_index(),
+        lambda frame: frame.set_axis(range(frame.shape[1]), axis=1),
+    ],
+    ids=["two levels", "named", "reset twice", "numbered columns"],
+)
+def test_an_index_that_pandas_wrote_as_text_is_no_factor(frame, indexed, delimiter):
+    indexed(frame).to_csv("design.txt", sep=delimiter)
+    report, expected = olhdb.check("design.txt"), olhdb.check(frame)
+    assert (report.n, report.m, report.rho_max) == (17, expected.m, expected.rho_max)
+
+
+def test_a_factor_whose_name_ends_in_number_stays():
+    design = {"Reynolds number": [100, 200, 300, 400], "sample size": [20, 40, 10, 30]}
+    assert olhdb.check(design).names == tuple(design)
+
+
+def test_an_xls_file_of_any_size_is_kept_from_calamine(frame, monkeypatch):
+    """Its older versions abort the process on a damaged one."""
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("design")
+    for row, cells in enumerate([list(frame), *frame.to_numpy().tolist()]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save("design.xls")
+    monkeypatch.setattr("olhdb.reading.design_file.MOST_BYTES_AS_SHOWN", 0)
+    monkeypatch.delattr("python_calamine.CalamineWorkbook")
+    assert olhdb.check("design.xls").names == tuple(frame)
+    Path("design.xls").write_bytes(Path("design.xls").read_bytes()[:1500])
+    with pytest.raises(OlhdbError, match="cannot be read as a workbook"):
+        olhdb.check("design.xls")
 
 
 @pytest.mark.parametrize("first", [lambda k: k, "=7*{}".format], ids=["one column", "all"])
