@@ -1,4 +1,4 @@
-"""Catalogs for the tests: the shipped one, and some that take a second or two to build."""
+"""What tests in several folders share: the shipped catalog, small ones, and a few tools."""
 
 import shutil
 import sqlite3
@@ -7,10 +7,12 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 from olhdb import Catalog
 from olhdb.build import pending
 from olhdb.build.builder import build
+from olhdb.cli.app import app
 from olhdb.files import file_sha256
 from olhdb.search.find import Find
 from olhdb.store import layout
@@ -108,3 +110,44 @@ def edit_index():
         publish(folder, {name: file_sha256(folder / name) for name in names}, None)
 
     return edit
+
+
+@pytest.fixture
+def workspace(small_catalog, tmp_path, monkeypatch):
+    """Runs the test in an empty folder, on the small catalog."""
+    monkeypatch.setenv("OLHDB_CATALOG", str(small_catalog))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def run():
+    """Runs a command line, given without the word olhdb."""
+    return lambda line, **options: CliRunner().invoke(app, line.split(), **options)
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Saves sheets of rows with openpyxl, which olhdb does not use."""
+    import openpyxl
+
+    def save(sheets, name="book.xlsx", hidden=()):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.sheet_state = "hidden" if title in hidden else "visible"
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / name)
+        return name
+
+    return save
+
+
+@pytest.fixture
+def numpy_rho_max():
+    def measure(values):
+        matrix = np.corrcoef(np.asarray(values, dtype=float), rowvar=False)
+        return np.abs(np.triu(matrix, 1)).max()
+
+    return measure

@@ -22,25 +22,6 @@ def read(tmp_path):
 
 
 @pytest.fixture
-def workbook(tmp_path):
-    """Saves sheets of rows with openpyxl, which olhdb does not use."""
-    import openpyxl
-
-    def save(sheets, name="book.xlsx", hidden=()):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            sheet.sheet_state = "hidden" if title in hidden else "visible"
-            for row in rows:
-                sheet.append(row)
-        book.save(tmp_path / name)
-        return name
-
-    return save
-
-
-@pytest.fixture
 def take_advice(read):
     """Reads a file that must be refused, then again with the options that the refusal gives."""
 
