@@ -14,13 +14,14 @@ from typing import Any
 from olhdb.errors import OlhdbError
 from olhdb.reading import words
 from olhdb.reading.entries import Entry, Options, check_count, is_filled, refuse_unknown
-from olhdb.reading.grid import Grid, UnsavedFormula, is_spreadsheet_error, quoted
+from olhdb.reading.grid import Grid, UnsavedFormula, as_text, is_spreadsheet_error, quoted
 from olhdb.reading.notation import is_call
 from olhdb.reading.numbers import is_number
 from olhdb.reading.words import FLAG_ROLES, SETTING_ROLES, word
 
 SALIB_HEADINGS = {"lowerbound", "upperbound", "group", "dist"}
 PETAB_START_PRIOR = ("initializationpriortype", "initializationpriorparameters")
+PETAB_2_PRIOR = ("priordistribution", "priorparameters")
 
 _FLAG_STEMS = re.compile(
     r"^(use|is)?log|log$|integ|discret|fix|vary|ganzz|entier"
@@ -60,12 +61,23 @@ def make_entries(
     left_out = {column for column in columns if options.ignores(column.heading)}
     if "parameterid" in by_heading and by_heading.keys() & {"parameterscale", "estimate"}:
         left_out |= _unused_in_petab(by_heading)
+        if _priors_span_bounds(by_heading, PETAB_2_PRIOR, ("uniform", "log-uniform")):
+            kinds, ends = (by_heading.get(key) for key in PETAB_2_PRIOR)
+            if kinds and ends:  # version 2 has no scales, and says log-uniform instead
+                kinds.role = "distribution"
+                left_out.add(ends)
     kept = [column for column in columns if column not in left_out]
     _settle_names(kept, len(lines), grid, noun)
     _settle_roles(kept, len(lines), blank_is_no=noun != "key")
 
     unknown = [column for column in kept if column.role is None]
-    refuse_unknown([each.heading for each in unknown if _may_matter(each, grid)], grid.name, noun)
+    doubtful = [
+        column.heading
+        for column in unknown
+        if _may_matter(column, grid)
+        or (column is not columns[0] and _is_switch(column, len(lines)))
+    ]
+    refuse_unknown(doubtful, grid.name, noun)
     if ignored := [each.heading for each in columns if each in left_out or each.role is None]:
         plural = "s" * (len(set(ignored)) > 1)
         grid.notes.append(f"ignored the {noun}{plural} {quoted(ignored, 40)}")
@@ -87,12 +99,19 @@ def make_entries(
 def _unused_in_petab(columns: dict[str, Column]) -> set[Column]:
     """The columns of a PEtab table that change nothing: it names its parameters by their ids."""
     unused = ["parametername"]
-    kinds, ends = (columns[key].cells if key in columns else {} for key in PETAB_START_PRIOR)
-    if all(kind == "parameterScaleUniform" for kind in kinds.values()) and all(
-        _repeats_bounds(columns, k, str(cell)) for k, cell in ends.items()
-    ):
+    if _priors_span_bounds(columns, PETAB_START_PRIOR, ("parameterScaleUniform",)):
         unused += PETAB_START_PRIOR
     return {columns[key] for key in unused if key in columns}
+
+
+def _priors_span_bounds(
+    columns: dict[str, Column], headings: tuple[str, str], flat_kinds: tuple[str, ...]
+) -> bool:
+    """Whether every prior under these two PEtab headings is flat from one bound to the other."""
+    kinds, ends = (columns[key].cells if key in columns else {} for key in headings)
+    return all(kind in flat_kinds for kind in kinds.values()) and all(
+        _repeats_bounds(columns, k, str(cell)) for k, cell in ends.items()
+    )
 
 
 def _repeats_bounds(columns: dict[str, Column], factor: int, ends: str) -> bool:
@@ -227,20 +246,48 @@ def _may_matter(column: Column, grid: Grid) -> bool:
     found = words.words_in(column.heading)
     if found & (words.TIES | words.RESHAPING):
         return True
-    for cell in cells if found & words.SUSPICIOUS else ():
+    if "offset" in found:  # one of 0 moves nothing
+        cells = [cell for cell in cells if not re.fullmatch(r"0+([.,]0*)?", str(cell))]
+    is_suspicious = found & words.SUSPICIOUS or (
+        word(column.heading) in words.SUSPICIOUS_HEADINGS and not _counts_factors(cells)
+    )
+    for cell in cells if is_suspicious else ():
         if isinstance(cell, UnsavedFormula):
             raise OlhdbError(f"{grid.name}: {cell.advice}")
         is_setting = words.changes_factor(cell) or words.mentions_setting(cell)
         if is_setting or _is_data(cell) or _has_no_value(cell) or words.flag(cell) is not None:
             return True
     if all(words.flag(cell) is not None for cell in cells):
-        return bool(_FLAG_STEMS.search(word(column.heading)))
+        return bool(cells and _FLAG_STEMS.search(word(column.heading)))
     return any(map(_holds_settings, cells)) or _are_settings(list(column.cells.values()))
+
+
+def _counts_factors(cells: list[Any]) -> bool:
+    """Whether the cells are 1, 2, 3 and so on."""
+    return len(cells) > 1 and all(as_text(cell) == str(k) for k, cell in enumerate(cells, start=1))
+
+
+def _is_switch(column: Column, count: int) -> bool:
+    """Whether a column says yes for some of the factors, and no or nothing for the others.
+
+    Whatever its heading, that is how people switch factors off or put them on a log scale.
+    """
+    if words.is_descriptive(column.heading) or words.words_in(column.heading) & words.BOOKKEEPING:
+        return False
+    answers = [words.flag(cell) for cell in column.cells.values()]
+    if None in answers or answers.count(True) == count:
+        return False
+    spellings = {str(cell).casefold() for cell in column.cells.values()}
+    return any(answers) and len(spellings) == len(set(answers))  # x and y are more likely axes
 
 
 def _are_settings(cells: list[Any]) -> bool:
     """Whether cells are types, scales or distributions, under a heading that says nothing."""
-    changing = [cell for cell in cells if words.changes_factor(cell) or _is_known_call(cell)]
+    changing = [
+        cell
+        for cell in cells
+        if words.changes_factor(cell) or _is_known_call(cell) or words.spells_out_setting(cell)
+    ]
     recognised = changing + [cell for cell in cells if words.is_default(cell)]
     telling = {word(x) for x in recognised if isinstance(x, str)} - words.EVERYDAY_WORDS
     if not changing or not telling:

@@ -128,7 +128,7 @@ def dakota_entries(text: str, grid: Grid, options: Options) -> list[Entry]:
 
 
 def _keywords(text: str, grid: Grid) -> list[Keyword]:
-    """Split the file into keywords, writing out repeats such as 3*0.5."""
+    """Split the file into keywords, writing out repeats such as 3*0.5 and sequences."""
     keywords, total = [Keyword("", 1)], 0
     for number, line in enumerate(text.splitlines(), start=1):
         for token in _TOKEN.finditer(line):
@@ -140,14 +140,27 @@ def _keywords(text: str, grid: Grid) -> list[Keyword]:
                 if len(keywords) > MOST_KEYWORDS:
                     raise OlhdbError(f"{grid.source} has over {MOST_KEYWORDS:,} keywords")
                 continue
+            values = _values_of(bare) if bare else [clean(single or double or "")]
             times = int(repeat.rstrip("* \t")[:9]) if repeat else 1
-            if (total := total + times) > MOST_VALUES:
+            if (total := total + times * len(values)) > MOST_VALUES:
                 raise OlhdbError(f"{grid.where(number)}: over the limit of {MOST_VALUES:,} values")
-            value: str | float = clean(bare or single or double or "")
-            if bare and _NUMBER.fullmatch(bare):
-                value = float(bare.lower().replace("d", "e"))
-            keywords[-1].values += [value] * times
+            keywords[-1].values += values * times
     return keywords
+
+
+def _values_of(token: str) -> list[str | float]:
+    """The number in a token, or those of a sequence such as 1:3 or 10:5:30, or else its text."""
+    parts = token.lower().replace("d", "e").split(":")
+    if len(parts) > 3 or not all(map(_NUMBER.fullmatch, parts)):
+        return [clean(token)]
+    if len(parts) == 1:
+        return [float(parts[0])]
+    first, *steps, last = map(float, parts)
+    step = steps[0] if steps else 1
+    count = (last - first) / step if step else -1
+    if not 0 <= count < MOST_VALUES:
+        return [clean(token)]
+    return [float(f"{first + k * step:.15g}") for k in range(int(count + 1e-9) + 1)]
 
 
 def _in_full(spelling: str) -> str:

@@ -36,11 +36,12 @@ _KEY_OR_WORD = re.compile(r"""#.*|"([^"\n]*)"|'([^'\n]*)'|(\w[^:=,.\[\]{}#"'\n]*
 class Records:
     """The factors of a document, each as its keys and values.
 
-    `in_sweep` marks a sweep of Weights & Biases. `others` collects the members that are no factors.
+    `program` is "wandb" for a sweep of Weights & Biases, and "hydra" for one of Hydra. `others`
+    collects the members that are no factors.
     """
 
-    def __init__(self, grid: Grid, options: Options, in_sweep: bool) -> None:
-        self.grid, self.options, self.in_sweep = grid, options, in_sweep
+    def __init__(self, grid: Grid, options: Options, program: str | None) -> None:
+        self.grid, self.options, self.program = grid, options, program
         self.fields: list[Fields] = []
         self.paths: dict[int, Path] = {}  # of the factors that are named by their keys
         self.others: Fields = []
@@ -105,7 +106,7 @@ class Records:
         check_count(len(self.fields) + 1, self.grid.source)
         name = path[-1] if path else dict(value).get("name", "")
         try:
-            fields = fields_of(value, self.in_sweep)
+            fields = fields_of(value, self.program)
         except OlhdbError as error:
             raise OlhdbError(f"{self.grid.source}, factor {name!r}: {error}") from None
         if isinstance(value, list) and len(value) == 2 and all(map(_is_numeral, value)):

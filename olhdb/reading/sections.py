@@ -44,10 +44,7 @@ def document_entries(document: Any, text: str, grid: Grid, options: Options) -> 
             )
         document = top.get("factors")
     check_size(document, grid.source)
-    has_method = top.get("method") in ("grid", "random", "bayes")
-    records = Records(
-        grid, options, in_sweep="parameters" in top and ("program" in top or has_method)
-    )
+    records = Records(grid, options, _program(top))
 
     path, section = _choose_section(document, grid, options)
     records.add_section(section, only_factors=bool(path))
@@ -60,6 +57,14 @@ def document_entries(document: Any, text: str, grid: Grid, options: Options) -> 
     if others:
         grid.notes.append(f"left out: {quoted((key for key, _ in others), 40)}")
     return records.entries(text)
+
+
+def _program(top: dict[str, Any]) -> str | None:
+    """The program whose own conventions hold in a document with these outermost members."""
+    has_method = top.get("method") in ("grid", "random", "bayes")
+    if "parameters" in top and ("program" in top or has_method):
+        return "wandb"
+    return "hydra" if top.keys() & {"hydra", "sweeper"} else None
 
 
 def _choose_section(document: Any, grid: Grid, options: Options) -> Section:

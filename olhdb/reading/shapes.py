@@ -156,15 +156,20 @@ def _names_distribution(key: str, value: Any) -> bool:
     return is_known and is_factor(items_of(value))
 
 
-def fields_of(value: Any, in_sweep: bool) -> Fields:
+def fields_of(value: Any, program: str | None) -> Fields:
     """The keys and values of a factor, from an object or from a shorter form."""
     if isinstance(value, Members):
         fields = _from_nni(list(flattened(value)))
-        return _from_sweep(fields) if in_sweep else fields
+        return _from_sweep(fields) if program == "wandb" else fields
     if is_call(value):
         return [("distribution", value)]
     if isinstance(value, str) and not is_number(value):
-        if re.match(r"[^\[(]*[|,]", value):  # in Hydra, two numbers with a comma are two values
+        if re.match(r"[^\[(]*[|,]", value):
+            if "|" not in value and split_range(value) and program != "hydra":
+                raise OlhdbError(
+                    f"{value!r} could be two bounds or two values; write [low, high], or "
+                    '{"values": [...]}'
+                )
             return [("values", value)]
         if split_range(value):
             return [("bounds", value)]

@@ -71,7 +71,7 @@ OTHER_ROLES = _meanings(
         "param_type factor_type kind status sampling sampling_type",
         "integer": "integer int is_int is_integer integer_only integrality whole whole_number",
         "discrete": "discrete is_discrete",
-        "step": "step step_size increment incr",
+        "step": "step step_size increment incr multiple_of",
         "values": "levels options list elements allowed allowed_values possible_values "
         "value_list discrete_values categorical_values",
         "weights": "weights weight probabilities probability probs prob",
@@ -90,7 +90,7 @@ OTHER_ROLES = _meanings(
         "optimise calibrate calibrated fit selected uncertain adjustable on on/off",
         "fixed": "fixed fix is_fixed constant const is_constant frozen freeze locked hold held "
         "exclude excluded disabled inactive skip",
-        "constant": "fixed_value constant_value fixed_at",
+        "constant": "fixed_value constant_value fixed_at fix_at hold_at held_at hold_value",
         "nominal": "value nominal nominal_value nominals base base_value baseline base_case "
         "default defaults default_value initial initial_value init x0 val parval1",
     }
@@ -119,7 +119,7 @@ SETTINGS = _meanings(
         "bool": "bool boolean logical flag",
         "binary": "binary",
         "fixed": "fixed constant const inactive frozen",
-        "log": "log log10 log2 ln logarithmic log_spaced log_spacing",
+        "log": "log log10 log2 ln logarithmic log_spaced log_spacing logarithmisch logarithmique",
         "uniform": "uniform unif flat",
         "uniform real": "uniform_float float_uniform continuous_uniform uniform_real",
         "uniform int": "int_uniform uniform_int uniform_integer integer_uniform",
@@ -155,8 +155,8 @@ UNSUPPORTED = _set(
 # Programs abbreviate types and distributions so, each in its own way.
 CODES = _set("b c d f i n r t u lu")
 FLAGS = {
-    **dict.fromkeys(_set("yes y true t on 1 x ja oui si sí wahr vrai ✓ ✔"), True),
-    **dict.fromkeys(_set("no n false f off 0 nein non falsch faux"), False),
+    **dict.fromkeys(_set("yes y true t on 1 x ja oui si sí wahr vrai ✓ ✔ ☑"), True),
+    **dict.fromkeys(_set("no n false f off 0 nein non falsch faux ✗ ✘ ☐"), False),
 }
 
 # A heading with one of these words in it is over prose or bookkeeping, whatever its cells say.
@@ -172,6 +172,12 @@ HARMLESS = _set(
     "name id index no nr # year date page version design_column quantiles sample_scaled num_levels "
     "is_ordered sort_values"
 )
+# Yes and no under a heading with one of these words record progress or opinion, and switch nothing.
+BOOKKEEPING = _set(
+    "verified checked reviewed approved confirmed validated agreed tested done ok measured known "
+    "published documented important critical controllable required visible hidden show display "
+    "order rank level stage version"
+)
 # A heading with one of these ties factors to one another, whatever its cells say.
 TIES = _set(
     "constraint constraints correlation correlations correlate correlated corr covariance copula "
@@ -186,14 +192,23 @@ SUSPICIOUS = _set(
     "granularity quantization spacing grid levels nlevels precision digits decimals round "
     "rounding dist prior fixed fix constant vary varied estimate estimated active enabled include "
     "exclude calibrate optimize optimise weights probabilities allowed options condition "
-    "conditions exponent scales types linear interval delta nvalues npoints"
+    "conditions exponent scales types linear interval delta offset"
+)
+# So do these, as whole headings. Within a heading, as in `data points`, they say nothing.
+SUSPICIOUS_HEADINGS = _set(
+    "relative override multiple sig_figs significant_figures num points n_points num_points "
+    "n_values num_values"
 )
 RUN_SHEET_HEADING = "design_column"  # only olhdb's own record of factors has it
 TOTALS = {"total", "totals", "grandtotal", "sum"}
 
 _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
 _SETTING_AFFIX = re.compile(
-    r"^(suggest|tune|hp|unit)|(distribution|(hyper)?parameter|scale|8|16|32|64)$"
+    r"^(suggest|tune|hp|unit|np|numpy|<class')|(distribution|(hyper)?parameter|scale|8|16|32|64|'>)$"
+)
+_SETTING_PHRASE = re.compile(
+    r"(sampled?|use|keep)?(on|in|as)?(an?)?(log(10|2)?|logarithmic|integers?|wholenumbers?)"
+    r"(scale|space|axis|sampling|values|only)?"
 )
 
 
@@ -256,6 +271,11 @@ def mentions_setting(cell: object) -> bool:
     """Whether a few words, such as `log base 10`, include a type, a scale or a distribution."""
     found = words_in(cell) if isinstance(cell, str) else set()
     return len(found) < 5 and any(is_keyword(each) and changes_factor(each) for each in found)
+
+
+def spells_out_setting(cell: object) -> bool:
+    """Whether a cell is a phrase such as `on a log scale` or `whole numbers only`, and no more."""
+    return isinstance(cell, str) and bool(_SETTING_PHRASE.fullmatch(word(cell)))
 
 
 def is_default(cell: object) -> bool:

@@ -54,6 +54,10 @@ in_every_layout = pytest.mark.parametrize("layout", [as_table, on_its_side, as_j
         ("Step size", "0.5", "0", Factor(1, 100, step=0.5)),
         ("fixed value", "7.5", "", Factor(7.5, 7.5)),
         ("fixed", "7.5", "", Factor(7.5, 7.5)),
+        ("Hold at", "7.5", "", Factor(7.5, 7.5)),
+        ("multipleOf", "0.5", "", Factor(1, 100, step=0.5)),
+        ("type", "<class 'int'>", "np.float64", INT),
+        ("log", "✓", "✗", LOG),
     ],
 )
 def test_other_spellings_are_understood(read, layout, heading, first, second, expected):
@@ -87,6 +91,17 @@ def test_other_spellings_are_understood(read, layout, heading, first, second, ex
         ("linear", "no", "yes"),
         ("logparam", "1", "0"),
         ("interval", "3", "2"),
+        ("variieren", "ja", "nein"),
+        ("in study", "0", "1"),
+        ("pinned", "x", ""),
+        ("zero offset", "273.15", "0"),
+        ("n_values", "3", "5"),
+        ("num", "5", "3"),
+        ("Sig. figs", "2", "3"),
+        ("override", "4", ""),
+        ("Skala", "logarithmisch", "linear"),
+        ("space", "log10 space", "real space"),
+        ("how", "whole numbers only", ""),
     ],
 )
 def test_a_column_that_may_matter_is_refused_until_it_is_ignored(
@@ -123,6 +138,14 @@ def test_a_column_that_may_matter_is_refused_until_it_is_ignored(
         ("time scale", "daily", "weekly"),
         ("sampler", "uniform", "uniform"),
         ("constraint", "", ""),
+        ("Checked by QA", "1", "0"),
+        ("in model", "yes", "yes"),
+        ("axis", "x", "y"),
+        ("offset", "0", "0.0"),
+        ("num", "1", "2"),
+        ("data points", "40", "12"),
+        ("relative importance", "3", "5"),
+        ("found in", "the log book", "the manual"),
     ],
 )
 def test_a_harmless_column_is_left_out_and_named(read, capsys, layout, heading, first, second):
@@ -220,6 +243,24 @@ def test_a_table_of_petab_2(read):
     text = "parameterId\tlowerBound\tupperBound\tnominalValue\testimate\n"
     text += "a\t0\t2\t1\ttrue\nb\t\t\t3\tfalse"
     assert read(text) == {"a": Factor(0, 2), "b": Factor(3, 3)}
+
+
+def test_petab_2_puts_the_log_scale_in_the_prior(read, take_advice):
+    text = "parameterId\tlowerBound\tupperBound\testimate\tpriorDistribution\tpriorParameters\n"
+    text += "flow\t1\t100\ttrue\tlog-uniform\t{}\ncrew\t2\t6\ttrue\t\t"
+    assert read(text.format("1;100")) == PLAIN | {"flow": LOG}
+    assert take_advice(text.format("10;100"), match="priorParameters") == PLAIN
+
+
+def test_an_index_of_two_rows_is_no_switch(read):
+    assert read(",name,low,high\n0,flow,1,100\n1,crew,2,6\n") == PLAIN
+
+
+def test_two_numbers_with_a_comma_are_two_values_only_in_hydra(read):
+    with pytest.raises(FactorError, match="two bounds or two values"):
+        read("flow: 1, 100\ncrew: 2, 6\n", "factors.yaml")
+    factors = read("hydra:\n  sweeper:\n    params:\n      crew: 2, 6\n", "factors.yaml")
+    assert factors == {"crew": Factor(values=["2", "6"])}
 
 
 def test_a_numbered_parameter_id_does_not_replace_the_names(read):

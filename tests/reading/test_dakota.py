@@ -29,6 +29,7 @@ PLAIN = {"flow": Factor(1, 100), "crew": Factor(2, 6)}
     [
         DECK.format(UNIFORM),
         UNIFORM,
+        "uniform_uncertain 2 lower_bounds 1:2 upper_bounds 100:-94:6 descriptors 'flow' 'crew'",
         'VARIABLES,\t\\\n continuous_design = 2,\t\\\n cdv_descriptor "flow", "crew" \\\n'
         " cdv_lower_bounds = 1. 2.0 # not 0\n upper = 1.e+2\n 6\n initial_point 2*3",
     ],
