@@ -9,6 +9,7 @@ import numpy as np
 
 from olhdb import metrics
 from olhdb.build import pending, standard_designs
+from olhdb.build.answers import CLUSTERED
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.pool import ORTHOGONAL_FAMILIES
 from olhdb.levels import Floats, Levels
@@ -135,9 +136,12 @@ def _spread_scores(levels: Levels) -> Floats:
     """log(pair discrepancy) - log(least distance) / 2 of the first 1, 2, ..., m columns.
 
     Both measures are ratios to a random design's, so lower is better and 0 is as good as random.
+    As in the builder's ranking, a scatter plot that falls into clusters adds to the score.
     """
     n, m = levels.shape
     pairs = metrics.pair_discrepancy_by_width(levels)[1:] / metrics.random_pair_discrepancy(n)
     random = [metrics.random_min_distance(n, width) for width in range(2, m + 1)]
     distances = metrics.min_distance_by_width(levels)[1:] / random
-    return np.append(0.0, np.log(pairs) - np.log(distances) / 2)  # all single columns are alike
+    clusters = np.maximum(1, metrics.worst_pair_by_width(levels)[1:] / CLUSTERED)
+    scores = np.log(pairs) + np.log(clusters / distances) / 2
+    return np.append(0.0, scores)  # all single columns are alike

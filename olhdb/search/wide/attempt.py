@@ -28,7 +28,7 @@ _CORE_DRAWS = 4  # starting designs, of which only the one with the best spread 
 _MOVES = 200_000  # of annealing, for a starting design
 _ENTRIES_A_START = 8_000  # a join of lists this long costs about what judging a start does
 _PATIENCE = 12  # starts, after which a try whose lists would be far too long ends
-_JOINS = 3
+_JOINS = (1, 1, 1, 2, 3)  # their lists, as multiples of the length foretold, which may be too short
 _DEALS = 40  # of the levels of a later stage
 _LATER_MOVES = 30_000
 _INNER_DRAWS = 30
@@ -86,7 +86,7 @@ def _solve(stream: Stream, layout: Layout, pieces: int, effort: int) -> Starting
     starts = _starting_designs(stream, layout, pieces)
     judged: list[tuple[float, StartingDesign]] = []
     joins = 0
-    while joins < _JOINS:
+    while joins < len(_JOINS):
         start = next(starts, None)
         if start is not None:
             _anneal(stream, start, start.sequences, _MOVES)
@@ -98,7 +98,7 @@ def _solve(stream: Stream, layout: Layout, pieces: int, effort: int) -> Starting
                 return None
         elif exhausted or len(judged) * _ENTRIES_A_START >= size:
             judged = [pair for pair in judged if pair[1] is not best]
-            if _cancel(stream, best, layout.q, int(min(size, effort))) and all(
+            if _cancel(stream, best, layout.q, int(min(size * _JOINS[joins], effort))) and all(
                 _solve_later_stage(stream, best, order, effort) for order in layout.stages[1:]
             ):
                 return best
