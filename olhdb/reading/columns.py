@@ -297,7 +297,9 @@ def _are_settings(cells: list[Any]) -> bool:
 
 
 def _holds_settings(cell: Any) -> bool:
-    """Whether a cell is an object with bounds, a scale or the like of its own."""
+    """Whether a cell is an object with bounds, a scale or the like, or a list such as [log]."""
+    if isinstance(cell, list):
+        return _are_settings(cell)
     roles = ("low", "high", "bounds", "values", "step", *SETTING_ROLES, *FLAG_ROLES)
     return isinstance(cell, tuple) and any(words.role(key) in roles for key, _ in cell)
 

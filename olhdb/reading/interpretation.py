@@ -239,7 +239,7 @@ class _Interpreter:
         if entry.unknown_numbers and re.search("missing|needs", error):
             return f"; olhdb does not read {quoted(entry.unknown_numbers)}"
         if entry.fields.keys() == {"name"}:
-            return "; put # before a line that is no factor"
+            return "; delete a line that is no factor, or in a table put # before it"
         if "step" in entry and "step" in error:
             return entry.or_ignore("; correct it", entry.heading("step"))
         return ""

@@ -94,6 +94,7 @@ def is_call(cell: object) -> bool:
 def read_call(text: str) -> list[tuple[str, Any]]:
     """The roles and cells that a call stands for, as in `tag(log, interval(0.01, 1))`."""
     fields: list[tuple[str, Any]] = []
+    written = text
     while (call := _CALL.fullmatch(text)) and call[1] in ("tag", "int", "float"):
         setting, _, text = call[2].partition(",") if call[1] == "tag" else (call[1], "", call[2])
         fields.append(("type", setting.strip()))
@@ -112,8 +113,8 @@ def read_call(text: str) -> list[tuple[str, Any]]:
     is_known = said is not None and None not in roles and len(roles) == len(numbers)
     if not is_known or not all(map(is_number, numbers)):
         raise OlhdbError(
-            f"{text[:60]!r} has no meaning that all programs share; give its numbers one by one, "
-            "under headings or keys such as low, high, step, mean and sd"
+            f"{written[:60]!r} has no meaning that all programs share; give its parts one by one, "
+            "under headings or keys such as low, high, type, scale, step, mean and sd"
         )
     return [*fields, ("distribution", name), *zip(map(str, roles), numbers, strict=True)]
 

@@ -6,7 +6,7 @@ from typing import Any
 from olhdb.errors import OlhdbError
 from olhdb.experiment.distributions import PARAMETER_SETS
 from olhdb.reading.entries import Entry
-from olhdb.reading.grid import as_text
+from olhdb.reading.grid import as_text, quoted
 from olhdb.reading.notation import split_range
 from olhdb.reading.numbers import Numbers, is_number
 from olhdb.reading.words import word
@@ -60,6 +60,11 @@ def read_range(entry: Entry, said: set[str], numbers: Numbers) -> Arguments:
         and len(given) == 2
         and not parameters
     ):
+        if entry.unknown_numbers:  # then those are more likely its parameters
+            raise OlhdbError(
+                f"a {distribution} factor needs mean and sd; olhdb does not read "
+                f"{quoted(entry.unknown_numbers)}"
+            )
         raise OlhdbError(
             f"the two numbers of a {distribution} factor could be bounds, or a mean and a "
             "deviation; add the columns mean and sd, or give --layout salib for the second meaning"

@@ -49,8 +49,15 @@ def is_numeric(value: Any) -> bool:
 
 
 def is_notation(value: Any) -> bool:
-    """Whether a value is text such as `0..1` or `interval(0, 1)`."""
-    return isinstance(value, str) and (is_call(value) or split_range(value) is not None)
+    """Whether a value is text such as `0..1`, `32,64` or `interval(0, 1)`."""
+    if not isinstance(value, str):
+        return False
+    return is_call(value) or split_range(value) is not None or _is_number_list(value)
+
+
+def _is_number_list(text: str) -> bool:
+    items = text.split(",")
+    return len(items) > 1 and all(is_number(item.strip()) for item in items)
 
 
 def is_factor(value: Any) -> bool:
@@ -160,16 +167,23 @@ def fields_of(value: Any, program: str | None) -> Fields:
     """The keys and values of a factor, from an object or from a shorter form."""
     if isinstance(value, Members):
         fields = _from_nni(list(flattened(value)))
+        if strays := [key for key, item in fields if item is None and is_number(key)]:
+            raise OlhdbError(  # YAML takes {min: 0,5} for the keys min and 5
+                f"a comma has cut {strays[0]!r} off a number; write numbers with a decimal point, "
+                "and without thousands marks"
+            )
         return _from_sweep(fields) if program == "wandb" else fields
     if is_call(value):
         return [("distribution", value)]
-    if isinstance(value, str) and not is_number(value):
+    if isinstance(value, str):
+        if value.count(",") == 1 and _is_number_list(value):
+            if program == "hydra":
+                return [("values", value.split(","))]
+            raise OlhdbError(
+                f"{value[:60]!r} could be two bounds, two values or one number; write [low, high], "
+                '{"values": [...]} or the number without a comma'
+            )
         if re.match(r"[^\[(]*[|,]", value):
-            if "|" not in value and split_range(value) and program != "hydra":
-                raise OlhdbError(
-                    f"{value!r} could be two bounds or two values; write [low, high], or "
-                    '{"values": [...]}'
-                )
             return [("values", value)]
         if split_range(value):
             return [("bounds", value)]

@@ -63,10 +63,10 @@ OTHER_ROLES = _meanings(
         "u_bounds ubs xmax xu xub xupper to stop end parubnd",
         "bounds": "bounds bound range ranges limits interval domain xlimits min_max value_range",
         "scale": "parameter_scale scaling scale_type scaling_type transform transformation trans "
-        "partrans spacing lin/log log/lin linear/log lin_log",
+        "partrans sampling_scale spacing lin/log log/lin linear/log lin_log",
         "log": "is_log log10 logarithmic use_log log_transform log_transformed log_space "
         "log_spaced log_uniform log_scaled is_log_scale log_sampling log_flag",
-        "decimals": "decimal ndigits n_decimals num_decimals dp",
+        "decimals": "decimal ndigits n_decimals num_decimals number_of_decimals dp",
         "type": "dtype data_type value_type var_type vtype variable_type parameter_type "
         "param_type factor_type kind status sampling sampling_type",
         "integer": "integer int is_int is_integer integer_only integrality whole whole_number",
@@ -92,7 +92,8 @@ OTHER_ROLES = _meanings(
         "exclude excluded disabled inactive skip",
         "constant": "fixed_value constant_value fixed_at fix_at hold_at held_at hold_value",
         "nominal": "value nominal nominal_value nominals base base_value baseline base_case "
-        "default defaults default_value initial initial_value init x0 val parval1",
+        "default defaults default_value initial initial_value init x0 val parval1 "
+        "initial_guess start_value starting_value reference_value current_value best_estimate",
     }
 )
 BOUNDS = frozenset({"low", "high"})
@@ -110,7 +111,7 @@ NAME_LIKE = ("symbol", "input", "var", "par", "label", "key", "id", "quantity", 
 SETTINGS = _meanings(
     {
         "": "linear lin none identity no_transform range interval auto free variable varied "
-        "estimated active evenly_spaced equally_spaced",
+        "estimated active enabled included varying evenly_spaced equally_spaced",
         "real": "real float double continuous numeric number cont decimal",
         "int": "int integer uint long whole whole_number count",
         "categorical": "categorical category cat text string str factor nominal enum qualitative",
@@ -118,13 +119,13 @@ SETTINGS = _meanings(
         "discrete": "discrete ordinal ordered",
         "bool": "bool boolean logical flag",
         "binary": "binary",
-        "fixed": "fixed constant const inactive frozen",
+        "fixed": "fixed constant const inactive frozen held disabled excluded",
         "log": "log log10 log2 ln logarithmic log_spaced log_spacing logarithmisch logarithmique",
         "uniform": "uniform unif flat",
         "uniform real": "uniform_float float_uniform continuous_uniform uniform_real",
         "uniform int": "int_uniform uniform_int uniform_integer integer_uniform",
         "uniform discrete": "discrete_uniform uniform_discrete quniform",
-        "uniform log": "log_uniform logunif log_uniform_values reciprocal",
+        "uniform log": "log_uniform logu logunif log_uniform_values reciprocal",
         "uniform log discrete": "q_log_uniform q_log_uniform_values",
         "uniform log int": "int_log_uniform log_int log_uniform_int",
         "normal": "normal norm gaussian gauss",
@@ -144,7 +145,8 @@ DEFAULT_SETTINGS = ("", "real", "uniform", "uniform real")
 # These are also names of groups, symbols and everyday words.
 EVERYDAY_WORDS = _set(
     "none auto range interval long whole count factor nominal choice choices list set flag flat "
-    "tri beta gamma identity ordered free variable varied estimated active decimal"
+    "tri beta gamma identity ordered free variable varied estimated active decimal enabled "
+    "included varying"
 )
 # Scales and distributions that olhdb does not have. A column of these is not harmless.
 UNSUPPORTED = _set(
@@ -165,7 +167,9 @@ DESCRIPTIVE = _set(
     "reference references ref citation doi url label labels title symbol latex meaning help "
     "definition explanation rationale justification reason doc docs info details owner author "
     "group groups tag tags priority metadata meta plot figure output outputs outcome outcomes "
-    "response responses objective objectives metric metrics"
+    "response responses objective objectives metric metrics assumption assumptions provenance "
+    "why purpose summary annotation memo evidence literature beschreibung bemerkung kommentar "
+    "quelle commentaire remarque"
 )
 # So are these whole headings, some of which other programs write.
 HARMLESS = _set(
@@ -197,7 +201,7 @@ SUSPICIOUS = _set(
 # So do these, as whole headings. Within a heading, as in `data points`, they say nothing.
 SUSPICIOUS_HEADINGS = _set(
     "relative override multiple sig_figs significant_figures num points n_points num_points "
-    "n_values num_values"
+    "n_values num_values level_2 level_3"
 )
 RUN_SHEET_HEADING = "design_column"  # only olhdb's own record of factors has it
 TOTALS = {"total", "totals", "grandtotal", "sum"}

@@ -102,6 +102,10 @@ def test_other_spellings_are_understood(read, layout, heading, first, second, ex
         ("Skala", "logarithmisch", "linear"),
         ("space", "log10 space", "real space"),
         ("how", "whole numbers only", ""),
+        ("state", "enabled", "disabled"),
+        ("role", "varied", "held"),
+        ("law", "LogU", "U"),
+        ("Level 2", "10", "4"),
     ],
 )
 def test_a_column_that_may_matter_is_refused_until_it_is_ignored(
@@ -141,6 +145,8 @@ def test_a_column_that_may_matter_is_refused_until_it_is_ignored(
         ("Checked by QA", "1", "0"),
         ("in model", "yes", "yes"),
         ("axis", "x", "y"),
+        ("Assumption", "normal", "fixed"),
+        ("Bemerkung", "log", "int"),
         ("offset", "0", "0.0"),
         ("num", "1", "2"),
         ("data points", "40", "12"),
@@ -256,11 +262,33 @@ def test_an_index_of_two_rows_is_no_switch(read):
     assert read(",name,low,high\n0,flow,1,100\n1,crew,2,6\n") == PLAIN
 
 
-def test_two_numbers_with_a_comma_are_two_values_only_in_hydra(read):
-    with pytest.raises(FactorError, match="two bounds or two values"):
-        read("flow: 1, 100\ncrew: 2, 6\n", "factors.yaml")
-    factors = read("hydra:\n  sweeper:\n    params:\n      crew: 2, 6\n", "factors.yaml")
+@pytest.mark.parametrize("pair", ["2,6", "2, 6"])
+def test_two_numbers_with_a_comma_are_two_values_only_in_hydra(read, pair):
+    with pytest.raises(FactorError, match="two bounds, two values or one number"):
+        read(f"flow: [1, 100]\ncrew: {pair}\n", "factors.yaml")
+    factors = read(f"hydra:\n  sweeper:\n    params:\n      crew: {pair}\n", "factors.yaml")
     assert factors == {"crew": Factor(values=["2", "6"])}
+
+
+@pytest.mark.parametrize("bounds", ["min: 0,5, max: 1,5", "min: 1,000, max: 2,000"])
+def test_a_number_that_yaml_cuts_at_its_comma_is_refused(read, bounds):
+    with pytest.raises(FactorError, match="a comma has cut"):
+        read(f"flow: {{{bounds}}}\ncrew: [2, 6]\n", "factors.yaml")
+
+
+def test_a_list_of_settings_under_an_unknown_key_is_refused(take_advice):
+    text = "flow: {min: 1, max: 100, flags: [log], tags: [int]}\ncrew: [2, 6]\n"
+    assert take_advice(text, "factors.yaml", match="the key 'flags'") == PLAIN
+
+
+def test_a_status_may_hold_a_factor_at_its_reference_value(read):
+    text = "name,min,max,status,Reference value\nflow,1,100,included,9\ncrew,2,6,excluded,4\n"
+    assert read(text) == PLAIN | {"crew": Factor(4, 4)}
+
+
+def test_bounds_beside_unread_parameters_are_not_offered_as_a_mean_and_an_sd(read):
+    with pytest.raises(FactorError, match="needs mean and sd; olhdb does not read 'p1', 'p2'"):
+        read("name,min,max,dist,p1,p2\nflow,1,100,normal,50,10\n")
 
 
 def test_a_numbered_parameter_id_does_not_replace_the_names(read):
