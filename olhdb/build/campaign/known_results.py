@@ -9,7 +9,7 @@ import numpy as np
 
 from olhdb import metrics
 from olhdb.build import pending, standard_designs
-from olhdb.build.answers import CLUSTERED
+from olhdb.build.answers import FAIR_WORST_PAIR
 from olhdb.build.campaign.tasks import Task
 from olhdb.build.pool import ORTHOGONAL_FAMILIES
 from olhdb.levels import Floats, Levels
@@ -142,6 +142,6 @@ def _spread_scores(levels: Levels) -> Floats:
     pairs = metrics.pair_discrepancy_by_width(levels)[1:] / metrics.random_pair_discrepancy(n)
     random = [metrics.random_min_distance(n, width) for width in range(2, m + 1)]
     distances = metrics.min_distance_by_width(levels)[1:] / random
-    clusters = np.maximum(1, metrics.worst_pair_by_width(levels)[1:] / CLUSTERED)
+    clusters = np.maximum(1, metrics.worst_pair_by_width(levels)[1:] / FAIR_WORST_PAIR)
     scores = np.log(pairs) + np.log(clusters / distances) / 2
     return np.append(0.0, scores)  # all single columns are alike
