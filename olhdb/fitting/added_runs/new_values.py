@@ -225,7 +225,7 @@ def _empty_cells(old: Floats, positions: Floats, middles: Floats) -> NDArray[np.
 def _least_used(old: Floats, values: Floats, weights: list[Fraction], count: int) -> Floats:
     """`count` of the values, which bring the numbers of their uses nearest to their weights."""
     runs, weight = len(old) + count, sum(weights)
-    uses = np.bincount(np.abs(old[:, None] - values).argmin(axis=1), minlength=len(values))
+    uses = np.bincount(np.searchsorted(values, old), minlength=len(values))
     wanted = [runs * each / weight - int(used) for each, used in zip(weights, uses, strict=True)]
     # Each further use of a value is a claim, as strong as the shortfall that it would reduce.
     claims = [(short - k, v) for v, short in enumerate(wanted) for k in range(math.ceil(short))]

@@ -19,6 +19,7 @@ from olhdb.reading.spacing import is_evenly_spaced
 from olhdb.text import counted
 
 BEYOND_CHANCE = 4  # standard errors; old runs with a larger correlation were probably meant to be
+DECIMALS = 11  # of a correlation; machines differ in the last few
 MOST_COUNTS_TRIED = 20  # in full, of those that seem to keep the design Latin
 NOTABLE_MISS = 0.01  # of a target correlation
 
@@ -39,7 +40,7 @@ def judge(plan: Plan, whole: Whole, targets: Floats) -> Verdicts:
     names, n, runs = list(plan.old), plan.n, plan.n + plan.count
     latin, latin_text = _latin(plan)
     orthogonal, orthogonal_text = _orthogonal(plan, whole)
-    matrix = correlations(whole.own_scales.T)
+    matrix = correlations(whole.own_scales.T).round(DECIMALS)
     rho, before = float(np.abs(matrix).max()), rho_max(whole.own_scales[:, :n].T)
     figure = f"rho_max {rho:.3g}"
     if rho:
