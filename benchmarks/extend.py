@@ -110,7 +110,7 @@ def double() -> None:
             runs = by_olhdb(runs, len(runs) - 1)
             n = len(runs)
             centred = np.rint(runs * (n - 1)).astype(np.int64) - n // 2
-            latin = (np.sort(runs * (n - 1), axis=0).T == np.arange(n)).all()
+            latin = (np.arange(n) == np.sort(runs * (n - 1), axis=0).T).all()
             if not latin or np.triu(centred.T @ centred, 1).any():
                 raise SystemExit(f"{n} x {m} is not an orthogonal Latin hypercube")
             cells.append(f"{discrepancy((runs * (n - 1) + 0.5) / n):.2f}")

@@ -45,7 +45,7 @@ def is_orthogonal_latin_hypercube(runs):
 
 def fills_cells(unit):
     cells = np.minimum(np.floor(unit * len(unit) + 1e-7), len(unit) - 1)
-    return (np.sort(cells, axis=0).T == np.arange(len(unit))).all()
+    return (np.arange(len(unit)) == np.sort(cells, axis=0).T).all()
 
 
 @pytest.mark.parametrize("m", [3, 7])

@@ -29,9 +29,8 @@ def whole_table(extension: Extension, *, as_text: bool) -> Table:
     for column, heading in extension.old.headings.items():
         added = new.columns.get(heading, np.full(new.runs, None))
         old = _old_cells(column, added, as_text and extension.old.table.delimiter == ",")
-        alike = old.dtype.kind == added.dtype.kind != "O" or {old.dtype.kind, added.dtype.kind} == {
-            *"if"
-        }
+        kinds = {old.dtype.kind, added.dtype.kind}
+        alike = len(kinds) == 1 or kinds == {"i", "f"}
         columns[heading] = np.concatenate([old, added], dtype=None if alike else object)
     return Table(columns, new.about)
 
@@ -51,9 +50,8 @@ def _old_cells(column: Column, added: NDArray[Any], as_text: bool) -> NDArray[An
     if np.isnan(numbers).any():  # a result such as "failed" stays as it is
         kept = [cell if isinstance(cell, str) and cell else None for cell in cells]
         return np.where(np.isnan(numbers), np.array(kept, dtype=object), numbers.astype(object))
-    return (
-        numbers.astype(np.int64) if added.dtype.kind == "i" and not (numbers % 1).any() else numbers
-    )
+    whole = added.dtype.kind == "i" and not (numbers % 1).any()
+    return numbers.astype(np.int64) if whole else numbers
 
 
 def appended_text(extension: Extension, encoding: str | None, decimal: str | None) -> bytes | None:

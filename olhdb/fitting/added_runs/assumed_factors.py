@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from olhdb.audit.latin import is_smooth
+from olhdb.audit.latin import PATTERN_FROM, is_smooth
 from olhdb.experiment.factor import Factor
 from olhdb.fitting.added_runs.new_values import Interpolation, OldValues
 from olhdb.levels import Floats
@@ -69,7 +69,7 @@ def _assume(column: Column) -> Factor:
 
 
 def _listed(cells: Any) -> Factor:
-    """The values that occur, with weights if some occur more often than chance has it."""
+    """The values that occur, with weights if they do not occur equally often."""
     values, counts = np.unique(cells, return_counts=True)
     uneven = np.ptp(counts) > 1
     return Factor(values=values.tolist(), weights=counts.tolist() if uneven else None)
@@ -121,7 +121,9 @@ def _straying(rising: Floats) -> float:
 def _round_ends(rising: Floats, least_unit: float = 0) -> tuple[float, float] | None:
     """The roundest range that has one value in each of its n equal cells, if it is round at all."""
     n, (first, last) = len(rising), rising[[0, -1]].tolist()
-    cell = (last - first) / max(n - 2, 1)  # at most
+    if n < PATTERN_FROM:
+        return None
+    cell = (last - first) / (n - 2)  # at most
     exponent = int(f"{last - first:e}".partition("e")[2]) + 1
     while (unit := float(f"1e{exponent}")) >= max(cell / FINEST_BOUND, least_unit, 1e-300):
         for multiple in (5, 1):
@@ -131,7 +133,7 @@ def _round_ends(rising: Floats, least_unit: float = 0) -> tuple[float, float] | 
             for low in (float(f"{k * multiple}e{exponent}") for k in lows):
                 for high in (float(f"{k * multiple}e{exponent}") for k in highs):
                     offsets = (rising - low) / (high - low) * n - np.arange(n)
-                    if np.abs(offsets - 0.5).max() <= 0.5 + LEEWAY:
+                    if np.abs(offsets - 0.5).max() <= 0.5 + LEEWAY and not low < 0 <= first:
                         return low, high
         exponent -= 1
     return None

@@ -143,8 +143,11 @@ def _changed(columns: Integers, stream: HashStream) -> Integers:
 
 
 def _measure(old: Floats, new: Floats) -> tuple[float, Floats]:
-    """What differs between variants: the part of the discrepancy that pairs old runs with new,
-    and the squared distance from each new run to the nearest old one."""
+    """Measure what differs between variants.
+
+    That is the part of the discrepancy that pairs old runs with new, and the squared distance from
+    each new run to the nearest old one.
+    """
     no_labels = np.zeros(len(old), dtype=bool)
     pair_sum, nearest = 0.0, []
     for start in range(0, new.shape[1], ROWS):

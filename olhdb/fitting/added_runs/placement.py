@@ -36,13 +36,14 @@ COLD = 0.8  # the share of the work after which only gains are taken
 # The weights count beside the discrepancy, of which a random design has 1. Where there are two
 # figures, they hold at the start and at the end.
 CLOSENESS_WEIGHT = 0.5
+CLOSENESS_RISE = 20  # once cold, the weight grows at this rate
 SHARPNESS = 2.5, 6.0  # of closeness, times the root of the number of factors
 CORRELATION_WEIGHT = 0.02, 0.2  # of the logarithm of the errors' mean square
 MOST_EMPHASIS = 1000  # on correlations that stay beyond their tolerance
 REPEAT_WEIGHT = 1e5
 
 TOLERANCE = 0.007  # of a correlation; with fewer than 60 runs it rises in inverse proportion
-SLACK = 0.33
+SLACK = 0.33  # errors of size e can raise an eigenvalue by about SLACK e (m + 2), at a fair cost
 STRICTER = 4  # with target correlations, the tolerance is so many times smaller
 
 Term = tuple[Floats, Floats, Floats]  # P and K within the block, and M
@@ -103,7 +104,6 @@ class Placement:
             return np.inf
         needed = self.targets - old @ old.T / UNIT**2
         tolerance = self.tolerance
-        # Errors of this size can raise an eigenvalue by about so much, at a bearable cost.
         while cholesky(needed + SLACK * tolerance * (m + 2) * np.eye(m)) is None:
             tolerance *= 1.25
         return tolerance
@@ -120,12 +120,8 @@ def anneal(placement: Placement, factors: list[int], stream: HashStream, progres
     (m, runs), count = placement.scores.shape, placement.count
     if count < 2 or m < 2 or not factors:
         return
-    blocks = -(-count // BLOCK)
-    size = -(-count // blocks)
-    steps = max(2, size // 3)
-    work = len(factors) * (400 + size * (runs // 30 + m // 10) + steps * (40 + size * size // 100))
-    budget = min(max(1000 * count * m, BUDGET[0]), BUDGET[1])
-    visits = min(MOST_SWEEPS * blocks, max(budget // work, 4))
+    blocks, size, steps, visits = _effort(runs, m, count, len(factors))
+    # With only a few visits to each block, there would be no time to cool.
     noise = _noise(stream, 2 * size * size) * (TEMPERATURE / count if visits > 8 * blocks else 0)
 
     emphasis = 1.0
@@ -157,6 +153,17 @@ def anneal(placement: Placement, factors: list[int], stream: HashStream, progres
         placement.move(f, np.arange(count), np.argsort(placement.source[f])[best[f]])
 
 
+def _effort(runs: int, m: int, count: int, moving: int) -> tuple[int, int, int, int]:
+    """The number of blocks, their size, the swaps in a factor at a visit, and the visits in all."""
+    blocks = -(-count // BLOCK)
+    size = -(-count // blocks)
+    steps = max(2, size // 3)
+    setting_up, swapping = 400 + size * (runs // 30 + m // 10), steps * (40 + size * size // 100)
+    budget = min(max(1000 * count * m, BUDGET[0]), BUDGET[1])
+    affordable = budget // (moving * (setting_up + swapping))
+    return blocks, size, steps, min(MOST_SWEEPS * blocks, max(affordable, 4))
+
+
 def _noise(stream: HashStream, size: int) -> Floats:
     """Random numbers that are nearly exponential: the logarithm is a straight line in an octave."""
     fractions, octaves = np.frexp(1.0 + stream.below(2**40, size))
@@ -178,6 +185,7 @@ class _Block:
         self.kernels, self.means = self.points.kernels(self.size)
         self.squares = self.points.squared_distances(self.size)
 
+        # Closeness is 1 at the distance within which an eighth of the runs have a neighbour.
         nearest = np.sort(self.squares.min(axis=1))
         apart = nearest[nearest > 0]
         self.reference = float(apart[len(apart) // 8]) if len(apart) else 1.0
@@ -202,9 +210,8 @@ class _Block:
         points.positions[f, :size] = points.positions[f, order]
         self.placement.move(f, self.chosen, self.chosen[order])
         scores = self.placement.scores
-        self.errors[f] = self.errors[:, f] = (
-            scores @ scores[f] / UNIT**2 - self.placement.targets[f]
-        )
+        results = scores @ scores[f] / UNIT**2
+        self.errors[f] = self.errors[:, f] = results - self.placement.targets[f]
         self.errors[f, f] = 0
         self.kernels *= points.kernel(f, size)
         self.means *= means[order]
@@ -223,11 +230,15 @@ class _Block:
     def _closeness(self, gaps: Floats) -> Term:
         others = closeness(self.squares, self.width, self.reference)
         weight = CLOSENESS_WEIGHT / self.placement.count
-        weight *= 1 + 20 * max(0, self.stage - COLD)
+        weight *= 1 + CLOSENESS_RISE * max(0, self.stage - COLD)
         return _term(weight, others, closeness(gaps, self.width))
 
     def _correlation(self, f: int) -> Term:
-        """The squared errors of factor f, of which the large ones count for more."""
+        """The squared errors of factor f, of which the large ones count for more.
+
+        Dividing by the mean square of all errors makes this the slope of its logarithm. A floor
+        under that mean keeps errors far within the tolerance from being lowered at any cost.
+        """
         m, scores = len(self.errors), self.placement.scores[:, self.own]
         squares = np.square(self.errors)
         mean_square = total(squares) / (m * m - m) + np.square(self.placement.tolerance / 3.5)

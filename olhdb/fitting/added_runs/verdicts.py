@@ -57,19 +57,19 @@ def judge(plan: Plan, whole: Whole, targets: Floats) -> Verdicts:
         figure,
         *(f"new runs from {design.summary}" for design in whole.sources),
     ]
+    warnings = []
     if has_targets(targets):
-        results = correlations(average_ranks(whole.numbers.T))
-        misses = np.abs(results - targets + np.eye(len(names))) * (np.abs(targets) < 1)
+        results = correlations(average_ranks(whole.numbers.T)).round(DECIMALS)
         lines += [
             f"rank correlation of {names[f]} and {names[g]}: target {targets[f, g]:g}, "
             f"result {results[f, g]:.4f}"
             for f, g in np.argwhere(np.triu(targets, 1))
         ]
-        warnings = [
-            f"a rank correlation misses its target by {misses.max():.3g}; add more runs"
-        ] * bool(misses.max() > NOTABLE_MISS)
+        miss = np.abs(results - targets)[np.abs(targets) < 1].max(initial=0)
+        if miss > NOTABLE_MISS:
+            warnings.append(f"a rank correlation misses its target by {miss:.3g}; add more runs")
     else:
-        warnings = list(_undone_correlation(names, whole.numbers[:, :n]))
+        warnings += _undone_correlation(names, whole.numbers[:, :n])
         if not plan.interleaves and not (latin and orthogonal):
             lines += _advice(plan, orthogonal)
     if whole.unbalanced:
