@@ -70,15 +70,26 @@ def zero_sum(stream: HashStream, lists: Sequence[Integers], rounds: int) -> list
     for residue in range(min(modulus, rounds)):
         left_sums, first, second = left.with_residue(residue)
         right_sums, third, fourth = right.with_residue(residue)
-        # Each sum is marked with its side, so that one sort brings a match together.
-        merged = np.sort(np.concatenate([2 * left_sums, 2 * right_sums + 1]))
-        for shared in merged[1:][(merged[1:] ^ merged[:-1]) == 1][:4] >> 1:
+        for shared in _shared(left_sums, right_sums)[:4]:
             i, j = np.argmax(left_sums == shared), np.argmax(right_sums == shared)
             places = first[i], second[i], third[j], fourth[j]
             found = [int(row[place]) for row, place in zip(rows, places, strict=True)]
             if not np.sum([each[row] for each, row in zip(lists, found, strict=True)], 0).any():
                 return found
     return None
+
+
+def _shared(left: Integers, right: Integers) -> Integers:
+    """The hashes that are in both vectors, in rising order.
+
+    Nearly all others are first ruled out by a table of some of their bits, which saves sorting.
+    """
+    mask = (16 << len(left).bit_length()) - 1
+    for _ in range(2):
+        seen = np.zeros(mask + 1, dtype=bool)
+        seen[(left >> 8) & mask] = True
+        left, right = right[seen[(right >> 8) & mask]], left
+    return np.intersect1d(left, right)
 
 
 def _distinct(hashes: Integers) -> tuple[Integers, Integers]:
