@@ -46,6 +46,15 @@ def catalog_data(contents: Contents, overview: list[dict[str, Any]]) -> dict[str
             "headings": words.OTHER_ROLES | words.USUAL_ROLES,
             "settings": words.SETTINGS,
             "flags": {word: "yes" if says else "no" for word, says in sorted(words.FLAGS.items())},
+            "hints": {
+                word: hint
+                for hint, found in [
+                    ("changes", words.SUSPICIOUS | words.RESHAPING | words.TIES),
+                    ("bookkeeping", words.BOOKKEEPING),
+                    ("harmless", words.DESCRIPTIVE | words.HARMLESS),
+                ]
+                for word in sorted(found)
+            },
         },
     }
 

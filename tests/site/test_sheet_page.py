@@ -187,6 +187,10 @@ def test_cells_pasted_from_a_spreadsheet_fill_the_table(visitor, shipped, python
     for text, cause in {
         "name\tlow\thigh\tdistribution\nx\t0\t1\tnormal": "distribution: normal",
         "name\tlow\thigh\tstep\nx\t0\t1\t0.1": "step: 0.1",
+        "name\tlow\thigh\tSkala\nx\t1\t9\tlog": "“Skala” may change",
+        "name\tlow\thigh\t\nx\t1\t9\tint": "“4” may change",
+        "name\tlow\thigh\tin study\nx\t1\t9\tyes\ny\t1\t9\tno": "“in study” may change",
+        "name\tlow\thigh\tGrid size\nx\t1\t9\t0.5": "“Grid size” may change",
         "name,low,high\nx,0,5,1,5": "more cells than there are headings",
         "x\t1\t2\t3\t4": "Add a row of headings",
     }.items():
@@ -194,7 +198,7 @@ def test_cells_pasted_from_a_spreadsheet_fill_the_table(visitor, shipped, python
         visitor.button("Use these factors").click()
         expect(page.get_by_role("alert")).to_contain_text(cause)
         assert visitor.table() == before
-    box.fill("name\tlow\thigh\tcomment\nx\t0\t1\tmine")
+    box.fill("name\tlow\thigh\tcomment\nx\t0\t1\tlog")
     visitor.button("Use these factors").click()
     expect(visitor.view).to_contain_text("in place of 4. Left out these columns: comment.")
     visitor.button("Undo").click()

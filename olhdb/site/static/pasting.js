@@ -101,6 +101,14 @@ const Pasting = (() => {
     if (!columns.includes("name") && !columns[0]) columns[0] = "name";
     const twice = columns.findIndex((column, k) => column && columns.indexOf(column) < k);
     if (twice >= 0) throw new PasteError(`Two columns mean “${columns[twice]}”. Leave one out.`);
+    header.forEach((heading, k) => {
+      const cells = lines.map((line) => line[k] ?? "");
+      if (columns[k] || k === 0 || !mayMatter(heading, cells)) return;
+      throw new PasteError(
+        `The column “${heading || k + 1}” may change the experiment, and this page cannot follow ` +
+          `it. Leave it out, or use the headings ${HEADINGS}.`,
+      );
+    });
     const unread = header.filter((heading, k) => {
       const column = columns[k];
       return heading && (!column || COLUMNS_HARMLESS.includes(column));
@@ -117,6 +125,27 @@ const Pasting = (() => {
       });
       return Object.fromEntries(given);
     });
+  }
+
+  /**
+   * Whether a column with an unknown heading looks as if it changes the factors all the same.
+   * @param {string} heading
+   * @param {string[]} cells One for each factor.
+   */
+  function mayMatter(heading, cells) {
+    const parts = heading.replace(/([a-z])([A-Z])/g, "$1 $2").split(/[^\p{L}\p{N}]+/u);
+    const hints = parts.map((part) => meaning("hints", part));
+    const filled = cells.filter((cell) => cell && !NOT_APPLICABLE.includes(cell));
+    if (hints.includes("harmless")) return false;
+    if (hints.includes("changes") && filled.some((cell) => /[1-9]/.test(cell))) return true;
+    const yeses = filled.filter((cell) => meaning("flags", cell) === "yes").length;
+    if (yeses && filled.every((cell) => meaning("flags", cell))) {
+      return hints.includes("changes") || (yeses < cells.length && !hints.includes("bookkeeping"));
+    }
+    const settings = filled.map((cell) => meaning("settings", cell));
+    const isDefault = (/** @type {string | undefined} */ said) =>
+      ["", "real", "uniform", "uniform real"].includes(said ?? "");
+    return !settings.includes(undefined) && !settings.every(isDefault);
   }
 
   /**

@@ -17,7 +17,7 @@
  * @property {Overview[]} run_sizes
  * @property {number} max_runs The most runs that Python makes on request.
  * @property {number} max_cells
- * @property {Record<"headings" | "settings" | "flags", Record<string, string>>} words
+ * @property {Record<"headings" | "settings" | "flags" | "hints", Record<string, string>>} words
  *   What each spelling in a factor file means.
  */
 
