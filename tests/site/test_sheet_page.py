@@ -222,6 +222,18 @@ MISTAKES = [
 ]
 
 
+def test_brackets_around_labels_are_no_part_of_them(visitor):
+    page = visitor.open("#sheet&n=17")
+    visitor.paste(
+        visitor.cell("Name", 1), "name\tvalues\tactive\nx\t(10, 20)\tyes\ny\t['a', 'b']\tyes"
+    )
+    expect(visitor.view).to_contain_text("17 runs for 2 factors")
+    runs = visitor.download_rows()[1:]
+    assert ({run[-2] for run in runs}, {run[-1] for run in runs}) == ({"10", "20"}, {"a", "b"})
+    visitor.paste(visitor.cell("Name", 1), "name\tvalues\nx\t1-5\ny\t1, 2, ..., 9")
+    expect(page.locator("[aria-invalid=true]")).to_have_count(2)
+
+
 def test_each_mistake_is_marked_at_its_cell_with_the_cause(visitor):
     page = visitor.open_sheet(33, named([row for row, _, _ in MISTAKES]))
     for factor, (_, heading, cause) in enumerate(MISTAKES, start=1):

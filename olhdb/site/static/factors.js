@@ -7,6 +7,9 @@ const Factors = (() => {
   const TYPES = { range: "Range", log: "Log scale", int: "Integers", labels: "Labels" };
   const LARGEST_INTEGER = 1e15;
   const [FEWEST_DECIMALS, MOST_DECIMALS] = [-15, 30];
+  const BRACKETED = /^[([{]([^()[\]{}|]*)[)\]}]$/;
+  const QUOTES_OF_ITEMS = /(^|[,;])\s*(['"])([^'"]*)\2/g;
+  const RANGE_OR_RULE = /\.\.\.|…|\betc\b|^\s*-?[\d.]+\s*(\.\.|to|[-–:])\s*-?[\d.:]+\s*$/;
 
   /**
    * @param {Partial<Row>} cells
@@ -117,18 +120,22 @@ const Factors = (() => {
   }
 
   /**
-   * As in a factor file, the first of | ; and , that occurs separates the labels.
-   * @param {string} text
+   * As in a factor file, the first of | ; and , that occurs separates the labels. Without |, the
+   * list may have brackets around it, and a range or a rule is refused.
+   * @param {string} typed
    * @param {Report} report
    */
-  function readLabels(text, report) {
+  function readLabels(typed, report) {
+    const text = typed.trim().match(BRACKETED)?.[1].replace(QUOTES_OF_ITEMS, "$1$3") ?? typed;
     const separator = ["|", ";", ","].find((mark) => text.includes(mark)) ?? "|";
     const labels = text.split(separator).flatMap((label) => label.trim().normalize() || []);
     const repeated = labels.find((label, place) => labels.indexOf(label) < place);
     const mayBeNumbers = separator === "," && /\d,\d+\s*(,\s|$)/.test(text);
     const hasDecimalCommas = mayBeNumbers && text.split(/,\s/).every(TypedNumbers.isNumber);
     if (!labels.length) report("labels", "List the labels, such as steel, brass, copper.");
-    else if (hasDecimalCommas || (text.split(separator).length === 1 && /\S\s+\S/.test(text))) {
+    else if (!text.includes("|") && RANGE_OR_RULE.test(text)) {
+      report("labels", "List every value, with | after each one, or choose another type.");
+    } else if (hasDecimalCommas || (text.split(separator).length === 1 && /\S\s+\S/.test(text))) {
       report("labels", "It is unclear where a label ends. Put | after each one.");
     } else if (repeated) report("labels", `“${repeated}” is listed twice.`);
     return labels;

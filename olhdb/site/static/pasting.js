@@ -9,6 +9,8 @@ const Pasting = (() => {
   const COLUMNS_OF_SETTINGS = ["type", "scale", "distribution"];
   /** @type {Record<string, string>} */
   const COLUMNS_OF_FLAGS = { log: "log", integer: "int" };
+  /** @type {Record<string, string>} */
+  const ANSWER_IF_VARIED = { varies: "yes", fixed: "no" };
   const COLUMNS_HARMLESS = ["unit", "nominal", "mean", "sd", "mode"]; // without a distribution
   const SETTINGS_READ = ["", "real", "uniform", "log", "int", "categorical", "listed"];
   const NOT_APPLICABLE = ["-", "–", "—", "NA", "N/A", "n/a"];
@@ -181,6 +183,8 @@ const Pasting = (() => {
       if (!cell || COLUMNS_READ.includes(column) || COLUMNS_HARMLESS.includes(column)) return [];
       const flag = column in COLUMNS_OF_FLAGS && meaning("flags", cell);
       if (flag) return flag === "yes" ? [COLUMNS_OF_FLAGS[column]] : [];
+      if (column in ANSWER_IF_VARIED && meaning("flags", cell) === ANSWER_IF_VARIED[column])
+        return [];
       const said = COLUMNS_OF_SETTINGS.includes(column) ? meaning("settings", cell) : undefined;
       const settings = said?.split(" ");
       if (settings?.every((setting) => SETTINGS_READ.includes(setting))) return settings;
