@@ -1,7 +1,7 @@
 """What a spreadsheet shows its user that the saved values of its cells do not tell.
 
 Calamine reads the values. It does not say that 0.05 is shown as 5%, that an empty cell is a formula
-which was never calculated, or that a row is hidden, so those are read here.
+which was never calculated, or that a row is hidden or struck out, so those are read here.
 """
 
 import io
@@ -34,6 +34,7 @@ class Appearance:
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     percentages: set[Place] = field(default_factory=set)
     unsaved_formulas: set[Place] = field(default_factory=set)
+    struck_out: set[Place] = field(default_factory=set)
     errors: dict[Place, str] = field(default_factory=dict)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
@@ -135,9 +136,10 @@ def _xlsx(parts: dict[str, bytes]) -> dict[str, Appearance]:
             sheets[attributes["name"]] = targets.get(link, "").replace("xl/xl/", "xl/")
         elif tag == "calcPr":
             to_be_calculated = _is_true(attributes.get("fullCalcOnLoad"))
-    styles = _percent_styles(parts.get("xl/styles.xml", b""))
+    styles = parts.get("xl/styles.xml", b"")
+    percent, struck = _percent_styles(styles), _struck_styles(styles)
     read = {
-        part: _xlsx_sheet(parts.get(part, b""), styles, to_be_calculated)
+        part: _xlsx_sheet(parts.get(part, b""), percent, struck, to_be_calculated)
         for part in set(sheets.values())
     }
     return {name: read[part] for name, part in sheets.items()}
@@ -157,7 +159,25 @@ def _percent_styles(xml: bytes) -> set[str]:
     return {str(style) for style, number in enumerate(formats) if shows_percent.get(number)}
 
 
-def _xlsx_sheet(xml: bytes, percent_styles: set[str], to_be_calculated: bool) -> Appearance:
+def _struck_styles(xml: bytes) -> set[str]:
+    """The numbers of the cell styles whose font has a line through it."""
+    is_struck: dict[str, bool] = {}  # by the number of the font
+    fonts, section = [], ""
+    for tag, attributes in _elements(xml):
+        if tag in ("fonts", "cellXfs", "/fonts", "/cellXfs"):
+            section = tag
+        elif (section, tag) == ("fonts", "font"):
+            is_struck[str(len(is_struck))] = False
+        elif (section, tag) == ("fonts", "strike"):
+            is_struck[str(len(is_struck) - 1)] = _is_true(attributes.get("val", "1"))
+        elif (section, tag) == ("cellXfs", "xf"):
+            fonts.append(attributes.get("fontId", "0"))
+    return {str(style) for style, font in enumerate(fonts) if is_struck.get(font)}
+
+
+def _xlsx_sheet(
+    xml: bytes, percent_styles: set[str], struck_styles: set[str], to_be_calculated: bool
+) -> Appearance:
     sheet = Appearance()
     results: dict[Place, str] = {}  # of the formulas that have one
     row = column = -1
@@ -176,6 +196,8 @@ def _xlsx_sheet(xml: bytes, percent_styles: set[str], to_be_calculated: bool) ->
             value = cell.get("/v", "")
             if (value or "/is" in cell) and cell.get("s", "0") in percent_styles:
                 sheet.percentages.add((row, column))
+            if cell.get("s", "0") in struck_styles:
+                sheet.struck_out.add((row, column))
             is_empty_text = "/is" in cell or ("/v" in cell and cell.get("t") == "str")
             if "/f" in cell and (value or is_empty_text):
                 results[row, column] = value
@@ -251,6 +273,8 @@ def read_xls(content: bytes) -> list[Sheet]:
     )
     formats = {key: _shows_percent(each.format_str or "") for key, each in book.format_map.items()}
     percent_styles = {k for k, style in enumerate(book.xf_list) if formats.get(style.format_key)}
+    struck_fonts = {k for k, font in enumerate(book.font_list) if font.struck_out}
+    struck_styles = {k for k, style in enumerate(book.xf_list) if style.font_index in struck_fonts}
     never_calculated = _XLWT_SIGNATURE in content  # it saves empty text as every formula's result
     sheets = []
     for table in book.sheets():
@@ -262,6 +286,8 @@ def read_xls(content: bytes) -> list[Sheet]:
         values = [table.row_values(row) for row in range(table.nrows)]
         for row, cells in enumerate(table.get_rows()):
             for column, cell in enumerate(cells):
+                if cell.xf_index in struck_styles:
+                    shown.struck_out.add((row, column))
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     shown.errors[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
                 elif cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and never_calculated:

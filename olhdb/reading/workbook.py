@@ -241,7 +241,7 @@ def _spread_merged_cells(rows: Rows, appearance: Appearance, grid: Grid) -> None
 
 
 def _note_hidden_cells(rows: Rows, appearance: Appearance, grid: Grid) -> None:
-    """Hiding a row may only tidy the view, so it is read, and the user is told."""
+    """Hiding or striking out may only tidy the view, so the cells are read, with a note."""
     filled = {row: cells for row, cells in rows.items() if cells}
     width = max(map(len, filled.values()), default=0)
     hidden = [
@@ -258,3 +258,7 @@ def _note_hidden_cells(rows: Rows, appearance: Appearance, grid: Grid) -> None:
     ]
     if hidden:
         grid.notes.append(f"hidden in the workbook, but read like the rest: {listed(hidden)}")
+    struck = [place for place in sorted(appearance.struck_out) if _get(rows, place) != ""]
+    if struck:
+        cells = listed(list(map(cell_reference, struck)))
+        grid.notes.append(f"struck out in the workbook, but read like the rest: {cells}")

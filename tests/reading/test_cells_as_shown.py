@@ -168,6 +168,25 @@ def test_a_hidden_row_is_read_and_named(save, capsys):
     )
 
 
+def test_a_struck_out_row_is_read_and_named(capsys):
+    rows = [["name", "low", "high"], ["flow", 1, 100], ["crew", 2, 6]]
+    new, old = xlsxwriter.Workbook("book.xlsx"), xlwt.Workbook()
+    for sheet, styles in [
+        (new.add_worksheet(), [new.add_format(), new.add_format({"font_strikeout": True})]),
+        (old.add_sheet("factors"), [xlwt.easyxf(), xlwt.easyxf("font: struck_out on")]),
+    ]:
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                sheet.write(row, column, cell, styles[row == 2])
+    new.close()
+    old.save("book.xls")
+    for name in ("book.xlsx", "book.xls"):
+        assert list(read_factors(name)) == ["flow", "crew"]
+        assert (
+            "struck out in the workbook, but read like the rest: A3, B3" in capsys.readouterr().err
+        )
+
+
 def test_the_zero_that_xlsxwriter_saves_for_a_formula_is_no_value():
     def save(**value):
         with xlsxwriter.Workbook("f.xlsx") as book:
