@@ -19,6 +19,8 @@ _LONGEST_LIST = 1 << 22  # entries; a try then takes under 3 GB
 # few pieces, many runs lie near the diagonals of some scatter plots.
 _PIECES = {8: 1 << 13, 6: 1 << 14, 4: 1 << 16, 3: 1 << 19, 2: 2 * _LONGEST_LIST}
 _OVERHEAD = 30_000  # the work of any try, counted in list entries
+# Linked and skew sequences have few arrangements, so that longer lists than this spread out fast.
+_FEW_ARRANGEMENTS = 1 << 14
 _MOST_TRIES = 12  # of one option in a campaign
 _LONGEST_SEQUENCE = 41
 _LAYOUTS_A_WIDTH = 4  # of one kind
@@ -143,6 +145,8 @@ def _option(layout: Layout) -> _Option | None:
     # A parity often bars a later stage, and each shorter array may take too much of a frequency.
     shorter = sum(order < layout.q for order in layout.orders)
     work = (sum(sizes) + _OVERHEAD) * len(sizes) * 1.3**shorter
+    if layout.kind == "eight" and layout.orders.count(layout.q) == 1:
+        work *= max(1, sizes[0] / _FEW_ARRANGEMENTS)
     return _Option(task, work, _expected_score(layout))
 
 
