@@ -33,10 +33,12 @@ def run(method: str, n: int, m: int, progress: Report | None) -> Integers | None
 def _decorrelation(stream: HashStream, n: int, m: int, progress: Report) -> Integers:
     """A design in doubled levels whose correlations are of the order of n^-1.5."""
     structure, steps = Unrestricted(n), scope.descent_steps(n, m, n)
-    design = structure.nearest(_start(stream, n, m, steps, symmetric=False))
+    design = structure.nearest(
+        _start(stream, n, m, steps, part(progress, 0, 1, 10), symmetric=False)
+    )
     if m == 1:
         return design
-    design = spread(structure, design, steps, part(progress, 0, 6, 10))
+    design = spread(structure, design, steps, part(progress, 1, 6, 10))
     rounds = scope.decorrelation_rounds(n, m)
     design = decorrelate(structure, design, rounds, part(progress, 6, 8, 10))
     return swap_near_levels(design, part(progress, 8, 10, 10))
@@ -45,9 +47,10 @@ def _decorrelation(stream: HashStream, n: int, m: int, progress: Report) -> Inte
 def _near_fold_over(stream: HashStream, n: int, m: int, progress: Report) -> Integers | None:
     """An orthogonal design in doubled levels, or None if this try finds none."""
     steps = scope.descent_steps(n, m, n // 2)
-    start = FoldOver(n).nearest(_start(stream, n, m, steps, symmetric=True)[: n // 2])
+    points = _start(stream, n, m, steps, part(progress, 0, 1, 10), symmetric=True)
+    start = FoldOver(n).nearest(points[: n // 2])
     structure = NearFoldOver(stream, n, start)
-    entries = spread(structure, structure.nearest(start), steps, part(progress, 0, 5, 10))
+    entries = spread(structure, structure.nearest(start), steps, part(progress, 1, 5, 10))
     entries = decorrelate(structure, entries, 8, part(progress, 5, 6, 10))
     return orthogonal_pairs(stream, structure, entries, part(progress, 6, 10, 10))
 
@@ -60,7 +63,9 @@ def _array_stack(stream: HashStream, n: int, m: int, progress: Report) -> Intege
     return orthogonal_stack(stream, stack, entries, part(progress, 8, 10, 10))
 
 
-def _start(stream: HashStream, n: int, m: int, steps: int, *, symmetric: bool) -> Integers:
+def _start(
+    stream: HashStream, n: int, m: int, steps: int, progress: Report, *, symmetric: bool
+) -> Integers:
     """A lattice if there is a good one, unless the descent would do as well from a random start."""
-    points = lattice(stream, n, m, symmetric=symmetric) if m <= 12 or steps < 40 else None
+    points = lattice(stream, n, m, progress, symmetric=symmetric) if m <= 12 or steps < 40 else None
     return random_design(stream, n, m) if points is None else points

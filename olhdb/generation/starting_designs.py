@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from olhdb.generation.hash_stream import HashStream
+from olhdb.generation.stages import Report, part
 from olhdb.levels import Integers
 
 _ONE = 1 << 22  # stands for 1 in the criteria
@@ -24,12 +25,14 @@ def random_design(stream: HashStream, n: int, m: int) -> Integers:
     return 2 * np.array([stream.permutation(n) for _ in range(m)]).T - (n - 1)
 
 
-def lattice(stream: HashStream, n: int, m: int, *, symmetric: bool) -> Integers | None:
+def lattice(
+    stream: HashStream, n: int, m: int, progress: Report, *, symmetric: bool
+) -> Integers | None:
     """Points in doubled levels on a good lattice or near one, or None if there is none so wide.
 
     In a symmetric lattice, run n - 1 - i is the mirror image of run i.
     """
-    found = _best_generator(stream, n, m)
+    found = _best_generator(stream, n, m, progress)
     if found is None:
         return None
     vector = np.array(found.vector, dtype=np.int64)
@@ -54,7 +57,7 @@ class _Generator(NamedTuple):
     vector: list[int]
 
 
-def _best_generator(stream: HashStream, n: int, m: int) -> _Generator | None:
+def _best_generator(stream: HashStream, n: int, m: int, progress: Report) -> _Generator | None:
     """The best of a few generating vectors, each chosen component by component."""
     half = np.arange(1, n // 2 + 1, dtype=np.int64)
     coprime = half[np.gcd(half, n) == 1]
@@ -62,11 +65,16 @@ def _best_generator(stream: HashStream, n: int, m: int) -> _Generator | None:
     affordable = _CRITERION_TERMS // (m * (len(half) + 1000))
     tried = min(len(candidates) // 3 + 1, max(4, affordable))
     tries = min(tried, _MOST_TRIES, max(1, affordable // tried))
-    found = (_generator(n, m, candidates, tried, second) for second in range(tries))
+    found = (
+        _generator(n, m, candidates, tried, second, part(progress, second, second + 1, tries))
+        for second in range(tries)
+    )
     return min(filter(None, found), default=None)
 
 
-def _generator(n: int, m: int, candidates: Integers, tried: int, second: int) -> _Generator | None:
+def _generator(
+    n: int, m: int, candidates: Integers, tried: int, second: int, progress: Report
+) -> _Generator | None:
     """Multipliers z that are each the best of the `tried` candidates that make the most stripes.
 
     The second is instead that in the given place, so that tries differ. The criterion is the
@@ -91,6 +99,7 @@ def _generator(n: int, m: int, candidates: Integers, tried: int, second: int) ->
         least_square = min(least_square, int(squares[chosen]))
         products += products * bernoulli[vector[-1] * half % n] // _ONE
         squares = np.minimum(squares, _squared_stripes(n, vector[-1], candidates))
+        progress(column / m)
     return _Generator(int(products.sum()), isqrt(least_square), vector)
 
 

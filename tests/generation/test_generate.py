@@ -131,5 +131,5 @@ def test_every_method_is_cited_and_reports_its_progress(n, m, orthogonal):
     generate(n, m, orthogonal=orthogonal, progress=reports.append)
     assert method_of(n, m, orthogonal=orthogonal) in generation.SOURCES
     assert reports == sorted(reports)
-    assert (reports[0], reports[-1]) == (0, 1)
+    assert reports[0] <= 0.1 and reports[-1] == 1
     assert np.diff(reports).max() < 0.25

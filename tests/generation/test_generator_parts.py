@@ -54,13 +54,13 @@ def test_the_gradient_is_that_of_scipys_discrepancy(n):
 
 @pytest.mark.parametrize("n", [301, 304])
 def test_a_symmetric_lattice_is_latin_and_its_own_mirror_image(n):
-    points = lattice(HashStream("test"), n, 5, symmetric=True)
+    points = lattice(HashStream("test"), n, 5, quietly, symmetric=True)
     assert (np.sort(points, axis=0) == np.arange(1 - n, n, 2)[:, None]).all()
     assert (points == -points[::-1]).all()
 
 
 def test_no_lattice_is_offered_where_its_projections_would_show_a_few_stripes():
-    assert lattice(HashStream("test"), 300, 32, symmetric=False) is None
+    assert lattice(HashStream("test"), 300, 32, quietly, symmetric=False) is None
 
 
 @quick
