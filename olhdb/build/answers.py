@@ -111,7 +111,7 @@ def _rank(kind: str, candidate: Candidate, m: int) -> Rank:
     unevenness = wide * math.log(measures.pair_discrepancy[m - 1])
     if wide < 1:
         unevenness += (1 - wide) * math.log(measures.discrepancy[m - 1])
-    unevenness += math.log(max(1, measures.worst_pair[m - 1] / FAIR_WORST_PAIR)) / 2
+    unevenness += math.log(max(1, measures.worst_pair[m - 1] / FAIR_WORST_PAIR))
     weight_of_distance = (1 + wide) / 4 if exact else 1 / 2
     spread = round(unevenness - weight_of_distance * math.log(distance), DIGITS)
     return correlation, near_duplicates, close, spread, rho
