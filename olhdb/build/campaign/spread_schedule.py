@@ -79,7 +79,7 @@ def _orthogonal_widths(n: int) -> list[int]:
     """The usual widths of the orthogonal, well-spread designs."""
     widths = {*range(2, 13), *_STACKED_WIDTHS, NOLH_WIDTHS.get(n, 2)}
     if n < _FEW_RUNS:
-        widths |= {14, 18}
+        widths |= {14, 18, 22}
     return sorted(m for m in widths if m < n)
 
 
@@ -104,9 +104,9 @@ def _drawn_structures(n: int, m: int) -> Iterator[tuple[str, int]]:
     """For few runs: the structures of which many designs are drawn, to keep the best."""
     if n < 16 and m <= 6:
         yield "sampled", 2_000_000
-    if 15 <= n < 20 and m in (7, 8):
+    if 15 <= n < 20 and m == 7:
         yield "cliques", 200_000_000
     if 5 <= m <= 10 and sequence_lengths(n, m):
         yield "cyclic", 20_000_000
-    if 6 <= m <= 18 and m % 2 == 0:
+    if 6 <= m <= 22 and m % 2 == 0:
         yield "two_circulants", 100_000_000
