@@ -14,7 +14,7 @@ from olhdb.files import FilePath
 from olhdb.flaws import NEAR_DUPLICATES
 from olhdb.lookup.cautions import better_spread_exists, cautions
 from olhdb.lookup.chooser import Choice, Chooser
-from olhdb.lookup.generated import Generated
+from olhdb.lookup.generating import Generated
 from olhdb.lookup.listing import COLUMNS, Bounds, listing
 from olhdb.lookup.loading import has_near_duplicates, load_choice, load_id, parse_id
 from olhdb.lookup.recent import Loaded

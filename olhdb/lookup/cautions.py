@@ -6,7 +6,7 @@ from dataclasses import replace
 from olhdb import flaws
 from olhdb.levels import admits_orthogonal
 from olhdb.lookup.chooser import Choice, Chooser
-from olhdb.lookup.generated import Generated
+from olhdb.lookup.generating import Generated
 from olhdb.lookup.request import Request
 
 NEARBY = 8  # runs, more or fewer, among which to look for a better design

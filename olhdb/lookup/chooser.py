@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from olhdb.flaws import NO_FLAW
 from olhdb.levels import admits_orthogonal
-from olhdb.lookup.generated import Generated, most_generated_factors
+from olhdb.lookup.generating import Generated, most_generated_factors
 from olhdb.lookup.request import Request
 from olhdb.store.index import Index
 from olhdb.store.rows import NEARLY_ORTHOGONAL, ORTHOGONAL, SECOND_ORDER, SPREAD

@@ -8,7 +8,7 @@ from olhdb import flaws
 from olhdb.errors import ConstructionError, NoSuchDesign
 from olhdb.levels import Levels
 from olhdb.lookup.chooser import Choice, Chooser
-from olhdb.lookup.generated import Generated
+from olhdb.lookup.generating import Generated
 from olhdb.lookup.recent import Loaded, remembered
 from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
@@ -97,7 +97,7 @@ def _assembled(chooser: Chooser, plan_id: str, plan: "Plan") -> Loaded:
         claims = {"orthogonal": plan.orthogonal, "second_order": plan.second_order}
         return _made(chooser.assembler.levels(plan), plan_id, claims)
 
-    return remembered((chooser.index.folder, plan_id, plan.n, plan.m), make)
+    return remembered((chooser.index.folder, plan_id, repr(plan)), make)
 
 
 def _made(levels: Levels, how: str, claims: dict[str, Any]) -> Loaded:

@@ -6,7 +6,7 @@ from importlib import metadata
 from typing import TYPE_CHECKING
 
 from olhdb.design import CHEAP_TO_MEASURE, Design
-from olhdb.lookup.generated import Generated
+from olhdb.lookup.generating import Generated
 from olhdb.recipe import Recipe
 from olhdb.store.ids import DesignId
 from olhdb.store.index import Index
