@@ -143,5 +143,5 @@ def _spread_scores(levels: Levels) -> Floats:
     random = [metrics.random_min_distance(n, width) for width in range(2, m + 1)]
     distances = metrics.min_distance_by_width(levels)[1:] / random
     clusters = np.maximum(1, metrics.worst_pair_by_width(levels)[1:] / FAIR_WORST_PAIR)
-    scores = np.log(pairs) + np.log(clusters / distances) / 2
+    scores = np.log(pairs * clusters) - np.log(distances) / 2
     return np.append(0.0, scores)  # all single columns are alike
