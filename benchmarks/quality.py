@@ -121,11 +121,12 @@ def against_peers(most_runs: int) -> Iterator[list[str]]:
 
 
 def correlations(most_runs: int) -> Iterator[list[str]]:
-    for prefer in ("orthogonal", "spread"):
+    # A design's correlation is greatest at the last width that it answers.
+    ends = "select n, m_to from answers where kind = ? and n between 3 and ?"
+    for prefer, kind in (("orthogonal", "nearly_orthogonal"), ("spread", "spread")):
         scaled, n, m = max(
             (rho_max(olhdb.get(n, m, prefer=prefer)) * n**1.5, n, m)
-            for n in range(3, most_runs + 1)
-            for m in range(2, n)
+            for n, m in olhdb.sql(ends, [kind, most_runs]).values
         )
         yield [f"Largest rho_max n^1.5, prefer {prefer}", f"{scaled:.2f} at {n} x {m}"]
     for n, m in ((16, 15), (32, 15)):

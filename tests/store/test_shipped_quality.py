@@ -1,6 +1,8 @@
 """What the manual promises of the shipped catalog's answers, measured with SciPy and NumPy."""
 
+import random
 import runpy
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -69,3 +71,35 @@ def test_the_papers_nearly_orthogonal_designs_are_beaten(shipped, n, m, publishe
 def test_two_columns_attain_the_bound_where_none_is_orthogonal(shipped):
     for n in range(6, 257, 4):
         assert inner_products(shipped.get(n, 2)).max() == 0.5, n
+
+
+def distance_over_random(design, draws):
+    engine = qmc.LatinHypercube(design.m, scramble=False, seed=0)
+    of_random = np.median([pdist(engine.random(design.n)).min() for _ in range(draws)])
+    return pdist(design.unit).min() / of_random
+
+
+@pytest.mark.parametrize(
+    ("widths", "least_distances"), [(range(13, 37), (0.85, 0.5)), (range(37, 129), (0.45, 0.18))]
+)
+def test_wide_defaults_have_even_pairs_and_runs_apart(shipped, widths, least_distances):
+    widest = shipped.sql("select n, min(widest_m, n / 2) from run_sizes where n <= 256").values
+    sizes = [(n, m) for n, most in widest for m in widths if m <= most]
+    designs = [shipped.get(n, m) for n, m in random.Random(0).sample(sizes, 250)]
+    assert all(rho_max(design) == 0 for design in designs)
+    pairs = [design.pair_discrepancy / random_discrepancy(design.n, 2) for design in designs]
+    assert (np.percentile(pairs, [50, 90]) <= (0.8, 1.15)).all()
+    distances = [distance_over_random(design, 3) for design in designs]
+    assert (np.percentile(distances, [50, 10]) >= least_distances).all()
+
+
+def test_small_defaults_are_exact_and_keep_their_runs_apart(shipped):
+    for n, m in product((n for n in range(19, 64) if n % 4 != 2), range(2, 9)):
+        design = shipped.get(n, m)
+        assert rho_max(design) == 0 and distance_over_random(design, 9) >= 0.6, (n, m)
+
+
+def test_at_round_sizes_orthogonality_costs_little_spread(shipped):
+    for n, m in product((40, 60, 80, 100, 120, 200, 300, 400, 500, 1000), range(2, 9)):
+        default, spread = shipped.get(n, m), shipped.get(n, m, prefer="spread")
+        assert qmc.discrepancy(default.unit) <= 1.2 * qmc.discrepancy(spread.unit), (n, m)

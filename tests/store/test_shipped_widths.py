@@ -62,7 +62,8 @@ def test_the_widths_meet_the_published_ones(shipped):
 
 def test_the_mean_share_of_orthogonal_columns(shipped):
     assert len(SURVEYED) == 190
-    assert mean(shipped.get(n).m / n for n in SURVEYED) >= 0.66
+    assert mean(shipped.get(n).m / n for n in SURVEYED) >= 0.68
+    assert sum(shipped.get(n).m >= n // 2 for n in SURVEYED) >= 160
 
 
 def test_the_proven_maxima_are_recorded(shipped):
