@@ -261,6 +261,11 @@ def _discrepancies(levels: Levels, *, every_width: bool) -> Floats:
     return np.where(np.isfinite(values), values, np.inf)
 
 
+def _sum_of_squares(block: Floats) -> float:
+    """Without BLAS, whose threads would cost far more than so small a sum."""
+    return float(np.einsum("ij,ij", block, block))
+
+
 def _pair_discrepancies(levels: Levels, *, every_width: bool) -> Floats:
     # The discrepancy of two columns is made of products (1 + a)(1 + b), with a from the one column
     # and b from the other. Over all pairs of columns, the products ab add up to half of (the
@@ -279,7 +284,7 @@ def _pair_discrepancies(levels: Levels, *, every_width: bool) -> Floats:
             sums += np.minimum(terms, reach[k, start:stop, None], out=terms)
             if every_width or k == m - 1:  # a later row stands for two pairs of runs
                 within = sums[:, : stop - start]
-                squared_sums[k] += 2 * np.vdot(sums, sums) - np.einsum("ij,ij", within, within)
+                squared_sums[k] += 2 * _sum_of_squares(sums) - _sum_of_squares(within)
 
     widths = np.arange(1, m + 1)
 

@@ -1,5 +1,6 @@
 """What tests in several folders share: the shipped catalog, small ones, and a few tools."""
 
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -151,3 +152,8 @@ def numpy_rho_max():
         return np.abs(np.triu(matrix, 1)).max()
 
     return measure
+
+
+def pytest_configure():
+    """Give each worker that xdist starts one BLAS thread, since the workers fill the cores."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
