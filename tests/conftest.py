@@ -157,3 +157,8 @@ def numpy_rho_max():
 def pytest_configure():
     """Give each worker that xdist starts one BLAS thread, since the workers fill the cores."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """Start the longest tests first, so that no worker is left alone with them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_shipped_catalog.py", "test_docs.py"))
