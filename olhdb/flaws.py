@@ -4,7 +4,7 @@ The builder ranks designs by these tests, and a lookup warns by them.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -66,8 +66,7 @@ def spread_warning(flaw: str, better_spread_exists: bool) -> str:
     return SPREAD_WARNINGS[flaw] + ", try --prefer spread" * better_spread_exists
 
 
-@dataclass(frozen=True)
-class MeasuresByWidth:
+class MeasuresByWidth(NamedTuple):
     """A design's measures at every width. Entry m - 1 of a list is for its first m columns."""
 
     n: int

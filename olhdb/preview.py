@@ -1,7 +1,5 @@
 """The corners of a design, as text for a terminal and as HTML for a notebook."""
 
-import html
-
 from olhdb.levels import Levels
 from olhdb.text import aligned
 
@@ -15,6 +13,8 @@ def as_text(summary: str, levels: Levels) -> str:
 
 
 def as_html(summary: str, levels: Levels) -> str:
+    import html  # a lookup outside a notebook should not wait for it
+
     names, *runs = _corners(levels)
     head = "".join(f"<th>{name}</th>" for name in names)
     body = "".join(
